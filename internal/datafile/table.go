@@ -1,0 +1,74 @@
+// Package datafile reads matrices and tables as NumPy, pandas, R, MATLAB and
+// Excel write them, and writes tables that those programs read.
+//
+// Text is read in passes: find the delimiter (delimiter.go), cut the text into
+// cells (split.go), take away titles and margins (grid.go), decide which cells
+// are names (matrix.go, columns.go), and convert the rest (number.go). Where a
+// pass meets two readings, its error names the option that chooses one.
+package datafile
+
+// MaxCells is the largest number of cells that is read from one file.
+const MaxCells = 4200 * 4200
+
+// Matrix is a rectangle of numbers, with at least one of them.
+type Matrix struct {
+	Values       [][]float64 // by row
+	RowLabels    []string    // nil if the file has none
+	ColumnLabels []string    // nil if the file has none
+}
+
+// Table is a list of columns of one length, with distinct names.
+type Table struct {
+	Columns []Column
+}
+
+// Column holds Cells if that is not nil, and otherwise Numbers.
+type Column struct {
+	Name    string
+	Numbers []float64
+	Cells   []Cell
+}
+
+// Kind tells what a cell holds.
+type Kind uint8
+
+// The kinds of cell.
+const (
+	Empty Kind = iota
+	Number
+	Text
+	Boolean
+)
+
+// Cell is one entry of a mixed column. The zero value is an empty cell.
+type Cell struct {
+	Kind    Kind
+	Boolean bool
+	Number  float64
+	Text    string
+}
+
+// NumberCell returns a cell that holds a number.
+func NumberCell(x float64) Cell { return Cell{Kind: Number, Number: x} }
+
+// TextCell returns a cell that holds text.
+func TextCell(s string) Cell { return Cell{Kind: Text, Text: s} }
+
+// BooleanCell returns a cell that holds true or false.
+func BooleanCell(b bool) Cell { return Cell{Kind: Boolean, Boolean: b} }
+
+// Len returns the number of rows.
+func (c Column) Len() int {
+	if c.Cells != nil {
+		return len(c.Cells)
+	}
+	return len(c.Numbers)
+}
+
+// At returns the entry in row i, counted from 0, however the column holds it.
+func (c Column) At(i int) Cell {
+	if c.Cells != nil {
+		return c.Cells[i]
+	}
+	return NumberCell(c.Numbers[i])
+}
