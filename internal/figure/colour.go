@@ -1,0 +1,127 @@
+package figure
+
+import (
+	"image/color"
+	"slices"
+)
+
+func rgb(hex uint32) color.NRGBA {
+	return color.NRGBA{R: uint8(hex >> 16), G: uint8(hex >> 8), B: uint8(hex), A: 255}
+}
+
+// distinctColours is the palette of Okabe and Ito, which readers with any common
+// kind of colour blindness can tell apart, less its yellow, which is faint on white.
+func distinctColours() []uint32 {
+	return []uint32{0x0072B2, 0xD55E00, 0x009E73, 0xCC79A7, 0xE69F00, 0x56B4E9, 0x000000}
+}
+
+// viridis is the perceptually uniform map of van der Walt and Smith (CC0), for t
+// from 0 to 1, interpolated between eleven of its colours.
+func viridis(t float64) color.NRGBA {
+	return interpolate([]uint32{
+		0x440154, 0x482576, 0x414487, 0x35608D, 0x2A788E, 0x21908C,
+		0x22A884, 0x43BF71, 0x7AD151, 0xBBDF27, 0xFDE725,
+	}, t)
+}
+
+// ember runs from black to orange, for many curves beside others in viridis.
+func ember(t float64) color.NRGBA { return interpolate([]uint32{0x000000, 0xB3261E, 0xFFB066}, t) }
+
+func interpolate(stops []uint32, t float64) color.NRGBA {
+	place := clamp(t, 0, 1) * float64(len(stops)-1)
+	i := min(int(place), len(stops)-2)
+	from, to, share := rgb(stops[i]), rgb(stops[i+1]), place-float64(i)
+	mix := func(a, b uint8) uint8 { return uint8(float64(a)*(1-share) + float64(b)*share + 0.5) }
+	return color.NRGBA{R: mix(from.R, to.R), G: mix(from.G, to.G), B: mix(from.B, to.B), A: 255}
+}
+
+// ink is a colour, with the marker that goes with it.
+type ink struct {
+	colour color.NRGBA
+	marker Marker
+}
+
+func distinctInk(i int) ink { return ink{rgb(distinctColours()[i]), Markers()[i]} }
+
+// rampInk is number i of n along a ramp, short of its pale end.
+func rampInk(ramp func(float64) color.NRGBA, i, n int) ink {
+	const solidMarkers = 5
+	return ink{ramp(0.9 * float64(i) / float64(max(n-1, 1))), Markers()[i%solidMarkers]}
+}
+
+// groups lists the Group of each curve, and then of each set of spikes.
+func (p Panel) groups() (groups []int) {
+	for _, c := range p.Curves {
+		groups = append(groups, c.Group)
+	}
+	for _, set := range p.spikeSets() {
+		groups = append(groups, set.Group)
+	}
+	return groups
+}
+
+// groupInks gives an ink to each positive Group of the figure. While there are few,
+// group n has colour n, so that it is the same from one figure to the next.
+func groupInks(panels []Panel) map[int]ink {
+	var groups []int
+	for _, p := range panels {
+		groups = append(groups, p.groups()...)
+	}
+	slices.Sort(groups)
+	groups = slices.DeleteFunc(slices.Compact(groups), func(g int) bool { return g == 0 })
+	inks, few := map[int]ink{}, len(distinctColours())
+	for rank, group := range groups {
+		switch {
+		case groups[len(groups)-1] <= few:
+			inks[group] = distinctInk(group - 1)
+		case len(groups) <= few:
+			inks[group] = distinctInk(rank)
+		default:
+			inks[group] = rampInk(viridis, rank, len(groups))
+		}
+	}
+	return inks
+}
+
+// panelInks gives an ink to each of a panel's groups, in order. Those of Group 0
+// take colours that the panel does not use, and if possible that no group does.
+func panelInks(groups []int, grouped map[int]ink) []ink {
+	inks := make([]ink, len(groups))
+	var loose []int
+	for i, group := range groups {
+		if inks[i] = grouped[group]; group == 0 {
+			loose = append(loose, i)
+		}
+	}
+	mixed := len(loose) < len(groups)
+	order := []int{0, 1, 2, 3, 4, 5, 6}
+	if mixed && len(grouped) > len(order) {
+		order = []int{6, 1, 3, 4} // those unlike viridis
+	}
+	usedElsewhere := map[ink]bool{}
+	for _, k := range grouped {
+		usedElsewhere[k] = true
+	}
+	var free, spare []ink
+	for _, i := range order {
+		switch k := distinctInk(i); {
+		case slices.Contains(inks, k):
+		case usedElsewhere[k]:
+			spare = append(spare, k)
+		default:
+			free = append(free, k)
+		}
+	}
+	free = append(free, spare...)
+	for n, i := range loose {
+		switch {
+		case len(loose) <= len(free):
+			inks[i] = free[n]
+		case mixed:
+			inks[i] = rampInk(ember, n+1, len(loose)+1)
+		default:
+			inks[i] = rampInk(viridis, n, len(loose))
+		}
+	}
+	return inks
+}

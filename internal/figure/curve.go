@@ -1,0 +1,283 @@
+package figure
+
+import (
+	"cmp"
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+)
+
+// Measures of a curve, in points.
+const (
+	lineWidth    = 1.1
+	barWidth     = 0.7
+	capHalfWidth = 1.8
+	markerRadius = 2.3
+	grain        = 72.0 / bitmapDPI // finer detail cannot be seen
+	bandOpacity  = 56               // of 255
+)
+
+// look is all that sets a curve apart, in a panel and in its legend.
+type look struct {
+	ink
+	style                        Style
+	open, bars, band             bool
+	isReference, isSpikes, dense bool
+}
+
+func (c Curve) look(k ink) look {
+	l := look{ink: k, style: cmp.Or(c.Style, Line), bars: len(c.Error) > 0, band: len(c.Low) > 0}
+	l.marker = ""
+	if l.hasMarkers() {
+		l.marker, l.open, l.dense = cmp.Or(c.Marker, k.marker), c.Open, len(c.X) > 150
+	}
+	return l
+}
+
+func (l look) hasMarkers() bool { return l.style == Points || l.style == LinePoints }
+
+func (l look) pen() pen {
+	p := pen{colour: l.colour, width: lineWidth}
+	if l.isReference {
+		p.width = barWidth
+	}
+	switch l.style {
+	case Dashed:
+		p.dashes = []vg.Length{4.2, 2.2}
+	case Dotted:
+		p.dashes = []vg.Length{1.1, 1.7}
+	}
+	return p
+}
+
+func (l look) barPen() pen { return pen{colour: l.colour, width: barWidth} }
+
+func (l look) symbol() symbol {
+	s := symbol{shape: l.marker, radius: markerRadius, open: l.open, colour: l.colour}
+	if l.dense {
+		s.radius /= 2
+	}
+	return s
+}
+
+func (l look) bandColour() color.NRGBA {
+	pale := l.colour
+	pale.A = bandOpacity
+	return pale
+}
+
+// trace is a curve as shapes: thinned, and clipped to the data area.
+type trace struct {
+	look
+	lines, bars, bands []polyline
+	markers            []point
+	dots               []point // of a line, where a point has a gap on both sides
+}
+
+// projection maps data into an area whose corner is the origin.
+type projection struct {
+	x, y scale
+	area box
+}
+
+// at returns the point at fractions of the axes, and whether it is not a gap.
+func (v projection) at(fx, fy float64) (point, bool) {
+	return pt(fx*v.area.right, fy*v.area.top), !math.IsNaN(fx) && !math.IsNaN(fy)
+}
+
+func (v projection) point(x, y float64) (point, bool) { return v.at(v.x.fraction(x), v.y.fraction(y)) }
+
+func (v projection) holds(p point) bool {
+	x, y := p.X.Points(), p.Y.Points()
+	return x >= -grain && x <= v.area.right+grain && y >= -grain && y <= v.area.top+grain
+}
+
+func (v projection) clip(line polyline) []polyline {
+	if !slices.ContainsFunc(line, func(p point) bool { return !v.holds(p) }) {
+		return []polyline{line}
+	}
+	return slices.DeleteFunc(v.area.clipper().ClipLinesXY(line), func(l polyline) bool { return len(l) < 2 })
+}
+
+func (v projection) trace(c Curve, l look) trace {
+	t := trace{look: l}
+	if l.style != Points {
+		for _, piece := range v.pieces(c) {
+			still := !slices.ContainsFunc(piece, func(p point) bool { return distance(p, piece[0]) > lineWidth/2 })
+			if !still {
+				t.lines = append(t.lines, v.clip(piece)...)
+			} else if v.holds(piece[0]) && !l.hasMarkers() {
+				t.dots = append(t.dots, piece[0])
+			}
+		}
+	}
+	if l.hasMarkers() {
+		t.markers = v.markers(c)
+	}
+	t.bars, t.bands = v.errorBars(c), v.bands(c)
+	return t
+}
+
+// pieces splits a curve at its gaps, and thins each piece.
+func (v projection) pieces(c Curve) (pieces []polyline) {
+	var piece polyline
+	flush := func() {
+		if len(piece) > 0 {
+			pieces, piece = append(pieces, thin(piece)), piece[:0]
+		}
+	}
+	for i, x := range c.X {
+		p, ok := v.point(x, c.Y[i])
+		if c.Style == Steps && len(piece) > 0 && drawable(x, v.x.log) {
+			piece = append(piece, point{X: p.X, Y: piece[len(piece)-1].Y})
+		}
+		if ok {
+			piece = append(piece, p)
+		} else {
+			flush()
+		}
+	}
+	flush()
+	return pieces
+}
+
+// thin returns a new line with the same picture. Of each run of points within one
+// column a grain wide, it keeps the first, the lowest, the highest and the last
+// (the M4 rule of Jugel and others, 2014), so that no peak is lost.
+func thin(line polyline) (kept polyline) {
+	for start := 0; start < len(line); {
+		end, lowest, highest := start+1, start, start
+		for ; end < len(line) && column(line[end]) == column(line[start]); end++ {
+			if line[end].Y < line[lowest].Y {
+				lowest = end
+			}
+			if line[end].Y > line[highest].Y {
+				highest = end
+			}
+		}
+		for _, i := range [...]int{start, min(lowest, highest), max(lowest, highest), end - 1} {
+			if len(kept) == 0 || kept[len(kept)-1] != line[i] {
+				kept = append(kept, line[i])
+			}
+		}
+		start = end
+	}
+	return kept
+}
+
+func column(p point) float64 { return math.Floor(p.X.Points() / grain) }
+
+// markers returns the points in view, less those that hide behind another.
+func (v projection) markers(c Curve) (centres []point) {
+	const cell = 2 * grain
+	columns, rows := int(v.area.right/cell)+2, int(v.area.top/cell)+2
+	taken := make([]uint64, columns*rows/64+1)
+	for i, x := range c.X {
+		if p, ok := v.point(x, c.Y[i]); ok && v.holds(p) {
+			if n := int(p.Y/cell)*columns + int(p.X/cell); taken[n/64]&(1<<(n%64)) == 0 {
+				taken[n/64] |= 1 << (n % 64)
+				centres = append(centres, p)
+			}
+		}
+	}
+	return centres
+}
+
+func (v projection) errorBars(c Curve) (lines []polyline) {
+	const mostCapped = 150
+	for i, e := range c.Error {
+		if _, ok := v.point(c.X[i], c.Y[i]); !ok || !finite(e) || e == 0 || !v.x.shows(c.X[i]) {
+			continue
+		}
+		fx := v.x.fraction(c.X[i])
+		low, high := v.y.reach(max(c.Y[i]-e, -math.MaxFloat64)), v.y.reach(min(c.Y[i]+e, math.MaxFloat64))
+		if high < 0 || low > 1 {
+			continue
+		}
+		foot, _ := v.at(fx, max(low, 0))
+		head, _ := v.at(fx, min(high, 1))
+		lines = append(lines, polyline{foot, head})
+		// A bar that leaves the axes has no cap there.
+		for _, f := range []float64{low, high} {
+			if end, _ := v.at(fx, f); v.holds(end) && len(c.Error) <= mostCapped {
+				lines = append(lines, polyline{end.Sub(pt(capHalfWidth, 0)), end.Add(pt(capHalfWidth, 0))})
+			}
+		}
+	}
+	return lines
+}
+
+// span is a band's cross-section.
+type span struct{ low, high point }
+
+// bands returns a polygon for each unbroken stretch of a curve's band.
+func (v projection) bands(c Curve) (polygons []polyline) {
+	var spans []span
+	flush := func() {
+		if len(spans) > 1 {
+			if polygon := v.area.clipper().ClipPolygonXY(envelope(spans)); len(polygon) > 2 {
+				polygons = append(polygons, polygon)
+			}
+		}
+		spans = spans[:0]
+	}
+	for i := range c.Low {
+		fx := v.x.fraction(c.X[i])
+		low, lowOK := v.at(fx, v.y.reach(min(c.Low[i], c.High[i])))
+		high, highOK := v.at(fx, v.y.fraction(max(c.Low[i], c.High[i])))
+		if last := len(spans) - 1; c.Style == Steps && last >= 0 && !math.IsNaN(fx) {
+			spans = append(spans, span{point{X: low.X, Y: spans[last].low.Y}, point{X: low.X, Y: spans[last].high.Y}})
+		}
+		if lowOK && highOK {
+			spans = append(spans, span{low, high})
+		} else {
+			flush()
+		}
+	}
+	flush()
+	return polygons
+}
+
+// envelope outlines the spans, taking the widest reach of any crowded column.
+func envelope(spans []span) polyline {
+	slices.SortStableFunc(spans, func(a, b span) int { return cmp.Compare(a.low.X, b.low.X) })
+	var lower, upper polyline
+	for i, s := range spans {
+		if last := len(lower) - 1; i >= 2 && column(s.low) == column(spans[i-2].low) {
+			for _, j := range []int{last - 1, last} {
+				lower[j].Y = min(lower[last-1].Y, lower[last].Y, s.low.Y)
+				upper[j].Y = max(upper[last-1].Y, upper[last].Y, s.high.Y)
+			}
+			continue
+		}
+		lower, upper = append(lower, s.low), append(upper, s.high)
+	}
+	slices.Reverse(upper)
+	return append(lower, upper...)
+}
+
+// drawTraces paints in layers, so that no band or line hides a marker. With halo,
+// lines are edged in white to stand out from a heat map.
+func drawTraces(p painter, area box, traces []trace, halo bool) {
+	for _, t := range traces {
+		for _, band := range t.bands {
+			p.fill(t.bandColour(), band)
+		}
+	}
+	for _, t := range traces {
+		if halo {
+			p.strokeMany(pen{colour: color.White, width: t.pen().width + 1.4}, area, t.lines)
+		}
+		p.strokeMany(t.pen(), area, t.lines)
+		p.symbolsMany(symbol{shape: Circle, radius: lineWidth, colour: t.colour}, area, t.dots)
+	}
+	for _, t := range traces {
+		p.strokeMany(t.barPen(), area, t.bars)
+		if halo {
+			p.symbolsMany(symbol{shape: t.marker, radius: t.symbol().radius + 0.8, colour: rgb(0xFFFFFF)}, area, t.markers)
+		}
+		p.symbolsMany(t.symbol(), area, t.markers)
+	}
+}

@@ -1,0 +1,265 @@
+package figure
+
+import (
+	"math"
+	"slices"
+)
+
+const (
+	headGap    = 4    // from the frame up to the baseline of a title, in points
+	letterRise = 6    // and of the panel's letter, clear of the top number of the y axis
+	dataMargin = 0.05 // of an axis, beyond the data
+)
+
+// panel is a Panel on its way to the page. newPanel settles what does not depend
+// on size, and fit settles the rest.
+type panel struct {
+	Panel
+	x, y           scale
+	heat           *heat
+	looks          []look // of the curves
+	spikeInks      []ink
+	entries        []entry
+	entriesOmitted int
+	letter         text
+
+	view                   projection
+	xRuler, yRuler, zRuler ruler
+	title                  text
+	traces, references     []trace
+	legend                 legend
+	legendAt               point // its top left corner
+	margins                box   // the room needed on each side of the data area
+}
+
+func newPanel(source Panel, grouped map[int]ink) *panel {
+	p := &panel{Panel: source}
+	inks := panelInks(source.groups(), grouped)
+	p.spikeInks = inks[len(p.Curves):]
+	var labels []string
+	for i, c := range p.Curves {
+		p.looks, labels = append(p.looks, c.look(inks[i])), append(labels, c.Label)
+	}
+	looks := slices.Clone(p.looks)
+	for i, set := range p.spikeSets() {
+		looks, labels = append(looks, look{ink: p.spikeInks[i], isSpikes: true}), append(labels, set.Label)
+	}
+	for i, l := range referenceLooks(p.References) {
+		looks, labels = append(looks, l), append(labels, p.References[i].Label)
+	}
+	if p.Legend != LegendNone {
+		p.entries, p.entriesOmitted = legendEntries(labels, looks)
+	}
+	if p.Heat != nil {
+		p.heat = newHeat(source)
+	}
+	p.x = p.xScale()
+	p.y = p.yScale()
+	return p
+}
+
+// referenceLooks gives each label its own pattern or shade of grey.
+func referenceLooks(references []Reference) (looks []look) {
+	kinds := map[string]int{}
+	for _, r := range references {
+		kind, seen := kinds[r.Label]
+		if !seen {
+			kind = len(kinds)
+			kinds[r.Label] = kind
+		}
+		grey := []uint32{0x707070, 0x202020, 0xB0B0B0}[kind/3%3]
+		looks = append(looks, look{ink: ink{colour: rgb(grey)}, style: []Style{Dashed, Dotted, Line}[kind%3], isReference: true})
+	}
+	return looks
+}
+
+// xScale ends where lines end, but leaves room around markers.
+func (p *panel) xScale() scale {
+	e, margin := extent{log: p.X.Log}, 0.0
+	for i, c := range p.Curves {
+		e.add(c.X...)
+		if p.looks[i].hasMarkers() || p.looks[i].bars {
+			margin = dataMargin
+		}
+	}
+	for _, set := range p.spikeSets() {
+		e.add(set.Time...)
+		margin = max(margin, dataMargin/4)
+	}
+	if p.heat != nil {
+		p.heat.columns.cover(&e, p.Heat.X)
+		margin = 0
+	}
+	for _, r := range p.References {
+		if r.Vertical && drawable(r.Value, e.log) && (!e.found || r.Value < e.lo || r.Value > e.hi) {
+			e.add(r.Value)
+			margin = dataMargin
+		}
+	}
+	return newScale(p.X, e, margin)
+}
+
+// yScale fits what lies within the x axis, so that a close-up fills its panel.
+func (p *panel) yScale() scale {
+	e, margin := extent{log: p.Y.Log}, dataMargin
+	for _, c := range p.Curves {
+		c.coverY(&e, p.x)
+	}
+	for _, set := range p.spikeSets() {
+		for _, row := range set.Row {
+			fractional := e.fractional || row != math.Trunc(row)
+			e.add(row-0.5, row+0.5)
+			e.fractional, margin = fractional, dataMargin/4
+		}
+	}
+	if p.heat != nil {
+		p.heat.rows.cover(&e, p.Heat.Y)
+		margin = 0
+	}
+	for _, r := range p.References {
+		if !r.Vertical {
+			e.add(r.Value)
+		}
+	}
+	return newScale(p.Y, e, margin)
+}
+
+// coverY widens e to the part of the curve that x shows.
+func (c Curve) coverY(e *extent, x scale) {
+	y, previous := scale{log: e.log}, math.NaN()
+	for i := range c.X {
+		f := x.fraction(c.X[i])
+		if f >= 0 && f <= 1 {
+			e.add(c.Y[i])
+			if len(c.Error) > 0 && drawable(c.Y[i], e.log) {
+				e.add(c.Y[i]-c.Error[i], c.Y[i]+c.Error[i])
+			}
+			if len(c.Low) > 0 {
+				e.add(c.Low[i], c.High[i])
+			}
+		}
+		for _, edge := range [...]float64{0, 1} {
+			crosses := (previous-edge)*(f-edge) < 0
+			if !crosses || c.Style == Points || !drawable(c.Y[i-1], e.log) || !drawable(c.Y[i], e.log) {
+				continue
+			}
+			share := (edge - previous) / (f - previous)
+			if c.Style == Steps {
+				share = 0
+			}
+			e.add(y.unwarp((1-share)*y.warp(c.Y[i-1]) + share*y.warp(c.Y[i])))
+		}
+		previous = f
+	}
+}
+
+// fit lays the panel out around a data area. below is the panel beneath it, if
+// any, and sideRoom the most width that a legend on its right may take.
+func (p *panel) fit(f *fonts, area box, below *panel, sideRoom float64) {
+	p.view = projection{p.x, p.y, area}
+	p.project()
+
+	outward := p.Heat != nil || p.Raster != nil
+	p.xRuler = newRuler(f, p.X, p.x, area.width(), false, outward)
+	p.yRuler = newRuler(f, p.Y, p.y, area.height(), true, outward)
+	if below != nil && below.X.Label == p.X.Label && below.x == p.x && slices.Equal(below.X.Names, p.X.Names) {
+		p.xRuler.label = text{}
+		p.xRuler.hideNumbers()
+	}
+	p.margins = box{left: p.yRuler.depth(true), bottom: p.xRuler.depth(false)}
+	left, right := p.xRuler.overhang(area.width())
+	p.margins.left, p.margins.right = max(p.margins.left, left, p.letter.width+labelGap), right
+	if p.heat != nil {
+		p.zRuler = newRuler(f, p.Heat.Bar, p.heat.z, p.heat.barBox(area).height(), true, true)
+		p.margins.right = max(right, barGap+max(barBreadth+p.zRuler.depth(true), p.zRuler.power.width))
+	}
+
+	p.title = f.set(p.Title, labelSize, max(area.width()/3, area.width()-2*p.yRuler.power.width-4))
+	p.margins.top = tickSize / 2
+	for _, t := range []text{p.letter, p.yRuler.power, p.zRuler.power} {
+		if t.width > 0 {
+			p.margins.top = max(p.margins.top, letterRise+t.ascent)
+		}
+	}
+	if p.title.width > 0 {
+		p.margins.top = max(p.margins.top, p.titleTop())
+	}
+	p.placeLegend(f, sideRoom)
+}
+
+func (p *panel) titleTop() float64 { return headGap - descender*labelSize + p.title.height }
+
+func (p *panel) project() {
+	p.traces, p.references = nil, nil
+	for i, c := range p.Curves {
+		p.traces = append(p.traces, p.view.trace(c, p.looks[i]))
+	}
+	for i, l := range referenceLooks(p.References) {
+		var from, to point
+		switch r := p.References[i]; {
+		case r.Vertical && p.x.shows(r.Value):
+			from, _ = p.view.at(p.x.fraction(r.Value), 0)
+			to, _ = p.view.at(p.x.fraction(r.Value), 1)
+		case !r.Vertical && p.y.shows(r.Value):
+			from, _ = p.view.at(0, p.y.fraction(r.Value))
+			to, _ = p.view.at(1, p.y.fraction(r.Value))
+		default:
+			continue
+		}
+		p.references = append(p.references, trace{look: l, lines: []polyline{{from, to}}})
+	}
+}
+
+// placeLegend tries free room inside the panel. Failing that, a short legend goes
+// above the panel, and a long one to its right.
+func (p *panel) placeLegend(f *fonts, sideRoom float64) {
+	p.legend = newLegend(f, p.entries)
+	if len(p.entries) == 0 {
+		return
+	}
+	area := p.view.area
+	if p.Legend != LegendOutside && p.Heat == nil && p.Raster == nil {
+		room := newOccupancy(area, slices.Concat(p.traces, p.references))
+		for columns := 1; columns <= 3; columns++ {
+			l := p.legend.inColumns(columns)
+			if b, ok := room.find(l.width, l.height); ok {
+				p.legend, p.legendAt = l, pt(b.left, b.top)
+				return
+			}
+		}
+	}
+	above, beside := p.legend.across(area.width()), p.legend.down(area.height()+2)
+	if short := above.rows <= 2 && above.width <= area.width(); short || p.heat != nil || beside.width > sideRoom {
+		p.margins.top += above.height + 1
+		p.margins.right = max(p.margins.right, above.width-area.width())
+		p.legend, p.legendAt = above, pt(max(0, area.width()-above.width)/2, area.top+p.margins.top)
+		if p.title.width == 0 && p.yRuler.power.width == 0 && above.width <= area.width() {
+			p.margins.top = max(p.margins.top-above.height, above.height+headGap-1)
+			p.legendAt = pt(p.legendAt.X.Points(), area.top+above.height+headGap-1)
+		}
+		return
+	}
+	p.legend, p.legendAt = beside, pt(area.right+legendGap, area.top+1)
+	p.margins.right = max(p.margins.right, legendGap+beside.width)
+	p.margins.bottom = max(p.margins.bottom, beside.height-area.height())
+}
+
+// draw paints the panel with the corner of its data area at the origin. Its
+// column has a left margin of the given width.
+func (p *panel) draw(on painter, leftMargin float64) {
+	area := p.view.area
+	if p.heat != nil {
+		p.heat.draw(on, p.view)
+		p.heat.drawBar(on, area, p.zRuler)
+	}
+	if p.Raster != nil {
+		drawSpikes(on, p.view, p.Raster.Sets, p.spikeInks)
+	}
+	drawTraces(on, area, slices.Concat(p.references, p.traces), p.heat != nil)
+	on.frame(area)
+	p.xRuler.drawBelow(on, area)
+	p.yRuler.drawLeft(on, area, -leftMargin)
+	on.write(p.letter, -leftMargin, area.top+letterRise)
+	on.writeBelow(p.title, area.right/2, area.top+p.titleTop())
+	p.legend.draw(on, p.legendAt.X.Points(), p.legendAt.Y.Points())
+}
