@@ -7,13 +7,18 @@ package luavm
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	lua "github.com/yuin/gopher-lua"
 
+	"github.com/fnsim/fnsim/internal/luavm/files"
 	"github.com/fnsim/fnsim/internal/luavm/memory"
 	"github.com/fnsim/fnsim/internal/luavm/number"
+	"github.com/fnsim/fnsim/internal/luavm/repair"
+	"github.com/fnsim/fnsim/internal/luavm/stdlib"
 	"github.com/fnsim/fnsim/internal/outdir"
 )
 
@@ -32,6 +37,18 @@ type Options struct {
 type VM struct {
 	// L is for setting globals and making values. Scripts run on threads of their own.
 	L *lua.LState
+
+	ctx       context.Context // ends for good on cancellation, os.exit or lack of memory
+	stop      context.CancelCauseFunc
+	watchdog  *memory.Watchdog
+	files     *files.System
+	origins   repair.Origins
+	scripts   map[string]bool // the names of the chunks that are files
+	threads   threads
+	routines  coroutines
+	lastRaise string // where the latest error was raised
+	unwinding bool   // whether lastRaise is where the VM stopped
+	failed    bool   // whether the latest Run did
 }
 
 // ExitError is the result of os.exit. Its code may be zero.
@@ -39,44 +56,153 @@ type ExitError struct{ Code int }
 
 func (e *ExitError) Error() string { return fmt.Sprintf("the script called os.exit(%d)", e.Code) }
 
+// registryKey finds the VM from any of its threads. No script can reach the registry.
+const registryKey = "luavm"
+
 // New returns a VM whose scripts stop when ctx ends.
-func New(ctx context.Context, _ Options) *VM {
-	_ = memory.Used
-	vm := &VM{L: lua.NewState()}
-	vm.L.SetContext(ctx)
+func New(ctx context.Context, o Options) *VM {
+	L := lua.NewState(lua.Options{SkipOpenLibs: true, RegistryMaxSize: maxRegisters, RegistryGrowStep: 1 << 12})
+	vm := &VM{L: L, watchdog: memory.New(o.MemoryLimit), scripts: map[string]bool{}}
+	vm.ctx, vm.stop = context.WithCancelCause(ctx)
+	vm.threads.active = map[*lua.LState]*thread{}
+	vm.files = files.New(files.Options{
+		ScriptDir: o.ScriptDir, Output: o.Output, Stdin: o.Stdin, Stdout: o.Stdout, Stderr: o.Stderr,
+		Reserve: vm.reserve, Done: vm.ctx.Done(),
+	})
+	L.G.Registry.RawSetString(registryKey, &lua.LUserData{Value: vm, Metatable: lua.LNil})
+	L.SetGlobal("_G", L.G.Global)
+	L.SetGlobal("_VERSION", lua.LString(lua.LuaVersion))
+	stdlib.Open(L, o.Seed, vm.reserve)
+	vm.files.Open(L)
+	vm.openControl()
+	vm.openCoroutines()
+	vm.openDebug()
+	vm.openLoaders()
+	go vm.watchdog.Watch(vm.ctx, vm.stop)
 	return vm
 }
 
-// Close frees the VM, and completes the files that a successful script left open.
-func (vm *VM) Close() error { vm.L.Close(); return nil }
+// Close frees the VM. It completes the files that the script left open, or discards them if Run failed.
+func (vm *VM) Close() error {
+	vm.stop(errors.New("the Lua machine is closed"))
+	vm.routines.closeAll()
+	return vm.files.Close(!vm.failed)
+}
 
-// Run runs a script. An error begins "NAME:LINE: ".
-func (vm *VM) Run(_, text string) error { return vm.L.DoString(text) }
-
-// Call calls fn and returns its results. L is the state of the running Go function, or vm.L.
-func (vm *VM) Call(L *lua.LState, fn lua.LValue, args ...lua.LValue) ([]lua.LValue, error) {
-	top := L.GetTop()
-	defer L.SetTop(top)
-	err := L.CallByParam(lua.P{Fn: fn, NRet: lua.MultRet, Protect: true}, args...)
-	var results []lua.LValue
-	for i := top + 1; i <= L.GetTop(); i++ {
-		results = append(results, L.Get(i))
+// Run runs a script. An error begins "NAME:LINE: ". It wraps an *ExitError after os.exit, and the context's error
+// after cancellation; from then on the VM runs nothing.
+func (vm *VM) Run(name, text string) error {
+	chunk, err := vm.loadScript(vm.L, name, text)
+	if err == nil {
+		vm.lastRaise = name + ":1"
+		_, err = vm.Call(vm.L, chunk)
 	}
-	return results, err
+	exit, exited := errors.AsType[*ExitError](err)
+	vm.failed = err != nil && (!exited || exit.Code != 0)
+	return err
+}
+
+// Call calls fn and returns its results, or an error like those of Run. L is the state of the running Go function,
+// or vm.L.
+func (vm *VM) Call(L *lua.LState, fn lua.LValue, args ...lua.LValue) ([]lua.LValue, error) {
+	defer vm.watchdog.SetSuspended(vm.watchdog.SetSuspended(false))
+	defer vm.routines.forbidYield()()
+	results, raised := vm.protect(L, nil, fn, args)
+	if raised == nil {
+		return results, nil
+	}
+	if vm.stopped() {
+		return nil, vm.stopError()
+	}
+	where := vm.lastRaise
+	text := vm.errorText(L, raised)
+	if vm.hasPosition(text) || where == "" {
+		return nil, errors.New(text)
+	}
+	return nil, fmt.Errorf("%s: %s", where, text)
+}
+
+// errorText words a value that was raised and never caught.
+func (vm *VM) errorText(L *lua.LState, raised lua.LValue) string {
+	if handler := L.GetMetaField(raised, "__tostring"); handler != lua.LNil {
+		if results, _ := vm.protect(L, nil, handler, []lua.LValue{raised}); len(results) > 0 {
+			raised = results[0]
+		}
+	}
+	if text, ok := repair.ToText(raised); ok {
+		return text
+	}
+	return fmt.Sprintf("error object is a %s value", raised.Type())
+}
+
+func (vm *VM) hasPosition(text string) bool {
+	for name := range vm.scripts {
+		if rest, ok := strings.CutPrefix(text, name+":"); ok && strings.IndexAny(rest, "123456789") == 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // Suspend stops counting memory against the script until resume is called. Calls into Lua meanwhile are counted.
-func (vm *VM) Suspend() (resume func()) { return func() {} }
+func (vm *VM) Suspend() (resume func()) {
+	was := vm.watchdog.SetSuspended(true)
+	return func() { vm.watchdog.SetSuspended(was) }
+}
+
+func (vm *VM) stopped() bool { return vm.ctx.Err() != nil }
+
+// reserve raises an error if the VM has stopped, or stops it if the script may not allocate so many bytes.
+func (vm *VM) reserve(L *lua.LState, bytes int) {
+	if bytes >= 1<<20 { // the watchdog's own rounds notice smaller ones in time
+		if err := vm.watchdog.Reserve(int64(bytes)); err != nil {
+			vm.stop(err)
+		}
+	}
+	if vm.stopped() {
+		L.RaiseError("stopped")
+	}
+}
+
+// interruption is the end of the caller's context.
+type interruption struct{ error }
+
+func (interruption) Error() string   { return "interrupted" }
+func (i interruption) Unwrap() error { return i.error }
+
+func (vm *VM) stopError() error {
+	cause := context.Cause(vm.ctx)
+	_, exited := errors.AsType[*ExitError](cause)
+	if _, full := errors.AsType[*memory.Error](cause); !exited && !full {
+		cause = interruption{errors.Join(cause, vm.ctx.Err())}
+	}
+	if vm.lastRaise == "" {
+		return cause
+	}
+	return fmt.Errorf("%s: %w", vm.lastRaise, cause)
+}
 
 // Raise raises err in Lua with its text unchanged: use it for an error from Call, or one that has its position.
-func Raise(L *lua.LState, err error) { L.Error(lua.LString(err.Error()), 0) }
+func Raise(L *lua.LState, err error) { raise(L, lua.LString(err.Error())) }
 
-// Where returns "FILE:LINE" of the innermost Lua caller of the running Go function.
-func Where(L *lua.LState) string { w := L.Where(1); return w[:max(0, len(w)-1)] }
+func raise(L *lua.LState, value lua.LValue) { L.Error(value, 0) }
+
+func owner(L *lua.LState) *VM {
+	return L.G.Registry.RawGetString(registryKey).(*lua.LUserData).Value.(*VM)
+}
+
+// Where returns "FILE:LINE" of the innermost Lua caller of the running Go function, or "" if there is none. The line
+// is the one where the call starts.
+func Where(L *lua.LState) string { return owner(L).where(L) }
 
 // FieldLine returns "FILE:LINE" of the place where a constructor wrote table[key]; failing that, of the
 // constructor; failing that, Where(L). It searches, so call it only to report an error.
-func FieldLine(L *lua.LState, _ *lua.LTable, _ lua.LValue) string { return Where(L) }
+func FieldLine(L *lua.LState, table *lua.LTable, key lua.LValue) string {
+	if file, line, ok := owner(L).origins.Find(table, key); ok {
+		return fmt.Sprintf("%s:%d", file, line)
+	}
+	return Where(L)
+}
 
 // FormatNumber writes x as tostring does: "%.14g".
 func FormatNumber(x float64) string { return number.Format(x) }

@@ -1,0 +1,163 @@
+// Package files gives Lua print, io and os, confined so that a script starts no program and writes only within its
+// output folder.
+package files
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"github.com/fnsim/fnsim/internal/luavm/stdlib"
+	"github.com/fnsim/fnsim/internal/outdir"
+	"github.com/fnsim/fnsim/internal/textfile"
+)
+
+// Options says what a script may reach. A nil stream is empty, and a nil Output forbids writing.
+type Options struct {
+	ScriptDir      string
+	Output         *outdir.Dir
+	Stdin          io.Reader
+	Stdout, Stderr io.Writer
+	Reserve        stdlib.Reserve
+	Done           <-chan struct{} // ends a wait for Stdin
+}
+
+// System is one script's view of the files.
+type System struct {
+	options       Options
+	metatable     *lua.LTable
+	input, output *lua.LUserData  // the defaults of io.read and io.write
+	written       map[string]bool // names that the script has given to files in the output folder
+	drafts        []*draft        // those with unpublished writes
+}
+
+// New returns a system with no file open.
+func New(o Options) *System {
+	o.Stdin = cmp.Or[io.Reader](o.Stdin, strings.NewReader(""))
+	o.Stdout, o.Stderr = cmp.Or(o.Stdout, io.Discard), cmp.Or(o.Stderr, io.Discard)
+	return &System{options: o, written: map[string]bool{}}
+}
+
+// Close completes the files that are still open for writing, or discards them.
+func (s *System) Close(complete bool) (err error) {
+	for _, d := range slices.Clone(s.drafts) {
+		if complete {
+			err = errors.Join(err, d.Close())
+		} else {
+			d.pending.Abort()
+		}
+	}
+	s.drafts = nil
+	return err
+}
+
+// ReadText returns the path and the decoded text of the file that a script means by a name.
+func (s *System) ReadText(name string) (path, text string, err error) {
+	if path, _, err = s.locate(name); err == nil {
+		text, err = textfile.Read(path)
+	}
+	return path, text, err
+}
+
+// locate finds a file to read: one that the script wrote, else one beside it, else one in the output folder.
+func (s *System) locate(name string) (path string, isOutput bool, err error) {
+	if filepath.IsAbs(name) {
+		return name, false, nil
+	}
+	beside := filepath.Join(s.options.ScriptDir, name)
+	if s.options.Output == nil || !filepath.IsLocal(name) {
+		return beside, false, nil
+	}
+	output := filepath.Join(s.options.Output.Path(), name)
+	if s.written[filepath.Clean(name)] || !exists(beside) && exists(output) {
+		return output, true, s.publish(name)
+	}
+	return beside, false, nil
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
+// publish puts what has been written to a name under that name, before something else uses it.
+func (s *System) publish(name string) error {
+	for _, d := range s.drafts {
+		if d.name == filepath.Clean(name) {
+			return d.Close()
+		}
+	}
+	return nil
+}
+
+// root returns the output folder, if the names are all within it.
+func (s *System) root(names ...string) (*os.Root, error) {
+	for _, name := range names {
+		if s.options.Output == nil {
+			return nil, fmt.Errorf("cannot change %s: there is no output folder", name)
+		}
+		if !filepath.IsLocal(name) {
+			return nil, fmt.Errorf("cannot change %s: it is outside the output folder; "+
+				"give a name within the folder, and choose the folder with --out", name)
+		}
+		if err := s.publish(name); err != nil {
+			return nil, err
+		}
+	}
+	return s.options.Output.Root()
+}
+
+func (s *System) open(L *lua.LState, name, mode string) (*file, error) {
+	if strings.ReplaceAll(mode, "b", "") == "r" {
+		return s.openToRead(L, name, mode != "r")
+	}
+	root, err := s.root(name)
+	if err != nil {
+		return nil, err
+	}
+	if mode[0] == 'r' {
+		if _, err := root.Stat(name); err != nil {
+			return nil, fmt.Errorf("cannot update %s: the output folder has no such file", name)
+		}
+	}
+	d := &draft{system: s, name: filepath.Clean(name), appends: mode[0] == 'a'}
+	if err := d.begin(mode[0] != 'w'); err != nil {
+		return nil, err
+	}
+	f := &file{writer: d, seeker: d, closer: d}
+	if strings.Contains(mode, "+") {
+		f.reader = bufio.NewReader(d)
+	}
+	return f, nil
+}
+
+// openToRead reads the whole file at once. Text from elsewhere is decoded, and all else is left as it is.
+func (s *System) openToRead(L *lua.LState, name string, binary bool) (*file, error) {
+	path, isOutput, err := s.locate(name)
+	if err != nil {
+		return nil, err
+	}
+	if info, err := os.Stat(path); err == nil && info.Size() <= textfile.MaxSize {
+		s.options.Reserve(L, 2*int(info.Size()))
+	}
+	data, err := textfile.ReadBytes(path)
+	if err != nil {
+		return nil, err
+	}
+	var content io.ReadSeeker = bytes.NewReader(data)
+	if !binary && !isOutput {
+		if text, err := textfile.Decode(data); err == nil {
+			content = strings.NewReader(text)
+		}
+	}
+	return &file{reader: bufio.NewReader(content), seeker: content}, nil
+}

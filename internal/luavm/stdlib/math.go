@@ -1,0 +1,111 @@
+package stdlib
+
+import (
+	"encoding/binary"
+	"math"
+	"math/rand/v2"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"github.com/fnsim/fnsim/internal/luavm/number"
+)
+
+func mathFunctions(seed uint64) Functions {
+	const degree = math.Pi / 180
+	g := &generator{}
+	g.seed(seed)
+	library := Functions{
+		"random": g.random,
+		"randomseed": func(L *lua.LState) int {
+			// A whole number is the same seed as it is on the command line.
+			if x := Number(L, 1); x >= 0 && x < 1<<64 && x == math.Trunc(x) {
+				g.seed(uint64(x))
+			} else {
+				g.seed(math.Float64bits(x))
+			}
+			return 0
+		},
+		"log": func(L *lua.LState) int {
+			if L.Get(2) == lua.LNil {
+				return Return(L, lua.LNumber(math.Log(Number(L, 1))))
+			}
+			return Return(L, lua.LNumber(number.Log(Number(L, 1), Number(L, 2))))
+		},
+		"max":   extreme(func(x, best float64) bool { return x > best }),
+		"min":   extreme(func(x, best float64) bool { return x < best }),
+		"ldexp": func(L *lua.LState) int { return Return(L, lua.LNumber(math.Ldexp(Number(L, 1), Int(L, 2)))) },
+		"frexp": func(L *lua.LState) int {
+			fraction, exponent := math.Frexp(Number(L, 1))
+			return Return(L, lua.LNumber(fraction), lua.LNumber(exponent))
+		},
+		"modf": func(L *lua.LState) int {
+			whole, fraction := math.Modf(Number(L, 1))
+			if math.IsInf(whole, 0) {
+				fraction = math.Copysign(0, whole)
+			}
+			return Return(L, lua.LNumber(whole), lua.LNumber(fraction))
+		},
+	}
+	for name, f := range map[string]func(float64) float64{
+		"abs": math.Abs, "ceil": math.Ceil, "floor": math.Floor, "sqrt": math.Sqrt, "exp": math.Exp,
+		"sin": math.Sin, "cos": math.Cos, "tan": math.Tan, "asin": math.Asin, "acos": math.Acos, "atan": math.Atan,
+		"sinh": math.Sinh, "cosh": math.Cosh, "tanh": math.Tanh,
+		"log10": func(x float64) float64 { return number.Log(x, 10) },
+		"deg":   func(x float64) float64 { return x / degree },
+		"rad":   func(x float64) float64 { return x * degree },
+	} {
+		library[name] = func(L *lua.LState) int { return Return(L, lua.LNumber(f(Number(L, 1)))) }
+	}
+	for name, f := range map[string]func(a, b float64) float64{
+		"atan2": math.Atan2, "fmod": math.Mod, "mod": math.Mod, "pow": number.Pow,
+	} {
+		library[name] = func(L *lua.LState) int { return Return(L, lua.LNumber(f(Number(L, 1), Number(L, 2)))) }
+	}
+	atan := library["atan"]
+	library["atan"] = func(L *lua.LState) int { // Lua 5.3 spells atan2 so
+		if L.Get(2) == lua.LNil {
+			return atan(L)
+		}
+		return library["atan2"](L)
+	}
+	return library
+}
+
+func extreme(better func(x, best float64) bool) lua.LGFunction {
+	return func(L *lua.LState) int {
+		best := Number(L, 1)
+		for i := 2; i <= L.GetTop(); i++ {
+			if x := Number(L, i); better(x, best) {
+				best = x
+			}
+		}
+		return Return(L, lua.LNumber(best))
+	}
+}
+
+// generator is ChaCha8, whose stream is fixed by a specification and is unrelated between neighbouring seeds.
+type generator struct{ stream *rand.Rand }
+
+func (g *generator) seed(seed uint64) {
+	var key [32]byte
+	binary.LittleEndian.PutUint64(key[:], seed)
+	g.stream = rand.New(rand.NewChaCha8(key))
+}
+
+func (g *generator) random(L *lua.LState) int {
+	low, count := 1, L.GetTop()
+	switch count {
+	case 0:
+		return Return(L, lua.LNumber(g.stream.Float64()))
+	case 1:
+	case 2:
+		low = Int(L, 1)
+	default:
+		L.RaiseError("wrong number of arguments")
+	}
+	high := Int(L, count)
+	if high < low {
+		ArgError(L, count, "interval is empty")
+	}
+	return Return(L, lua.LNumber(low+g.stream.IntN(high-low+1)))
+}
