@@ -40,11 +40,16 @@ func (p painter) place(b bitmap) { p.canvas.DrawImage(b.area.rectangle(), b.RGBA
 // strokeMany is stroke for lines within area that may be very long. It marks the
 // pixels that they pass through, and then sets the nib once on each.
 func (p painter) strokeMany(with pen, area box, lines []polyline) {
-	points := 0
+	points, length := 0, 0.0
 	for _, line := range lines {
 		points += len(line)
+		for i := 1; i < len(line); i++ {
+			length += distance(line[i-1], line[i])
+		}
 	}
-	if points <= maxVectorPoints {
+	// A line long enough to ink the whole area is slow to smooth, and gains nothing by it.
+	solidMass := p.format == PNG && points > 1000 && length*with.width > area.width()*area.height()
+	if points <= maxVectorPoints && !solidMass {
 		p.stroke(with, lines...)
 		return
 	}

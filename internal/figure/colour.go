@@ -19,8 +19,8 @@ func distinctColours() []uint32 {
 // from 0 to 1, interpolated between eleven of its colours.
 func viridis(t float64) color.NRGBA {
 	return interpolate([]uint32{
-		0x440154, 0x482576, 0x414487, 0x35608D, 0x2A788E, 0x21908C,
-		0x22A884, 0x43BF71, 0x7AD151, 0xBBDF27, 0xFDE725,
+		0x440154, 0x482475, 0x414487, 0x355F8D, 0x2A788E, 0x21918C,
+		0x22A884, 0x44BF70, 0x7AD151, 0xBDDF26, 0xFDE725,
 	}, t)
 }
 
@@ -85,7 +85,8 @@ func groupInks(panels []Panel) map[int]ink {
 
 // panelInks gives an ink to each of a panel's groups, in order. Those of Group 0
 // take colours that the panel does not use, and if possible that no group does.
-func panelInks(groups []int, grouped map[int]ink) []ink {
+func panelInks(p Panel, grouped map[int]ink) []ink {
+	groups := p.groups()
 	inks := make([]ink, len(groups))
 	var loose []int
 	for i, group := range groups {
@@ -95,8 +96,8 @@ func panelInks(groups []int, grouped map[int]ink) []ink {
 	}
 	mixed := len(loose) < len(groups)
 	order := []int{0, 1, 2, 3, 4, 5, 6}
-	if mixed && len(grouped) > len(order) {
-		order = []int{6, 1, 3, 4} // those unlike viridis
+	if p.Heat != nil || mixed && len(grouped) > len(order) {
+		order = []int{1, 6, 3, 4} // those unlike viridis
 	}
 	usedElsewhere := map[ink]bool{}
 	for _, k := range grouped {

@@ -143,32 +143,6 @@ func (v projection) pieces(c Curve) (pieces []polyline) {
 	return pieces
 }
 
-// thin returns a new line with the same picture. Of each run of points within one
-// column a grain wide, it keeps the first, the lowest, the highest and the last
-// (the M4 rule of Jugel and others, 2014), so that no peak is lost.
-func thin(line polyline) (kept polyline) {
-	for start := 0; start < len(line); {
-		end, lowest, highest := start+1, start, start
-		for ; end < len(line) && column(line[end]) == column(line[start]); end++ {
-			if line[end].Y < line[lowest].Y {
-				lowest = end
-			}
-			if line[end].Y > line[highest].Y {
-				highest = end
-			}
-		}
-		for _, i := range [...]int{start, min(lowest, highest), max(lowest, highest), end - 1} {
-			if len(kept) == 0 || kept[len(kept)-1] != line[i] {
-				kept = append(kept, line[i])
-			}
-		}
-		start = end
-	}
-	return kept
-}
-
-func column(p point) float64 { return math.Floor(p.X.Points() / grain) }
-
 // markers returns the points in view, less those that hide behind another.
 func (v projection) markers(c Curve) (centres []point) {
 	const cell = 2 * grain
@@ -223,18 +197,23 @@ func (v projection) bands(c Curve) (polygons []polyline) {
 		}
 		spans = spans[:0]
 	}
+	broken := false
 	for i := range c.Low {
 		fx := v.x.fraction(c.X[i])
 		low, lowOK := v.at(fx, v.y.reach(min(c.Low[i], c.High[i])))
 		high, highOK := v.at(fx, v.y.fraction(max(c.Low[i], c.High[i])))
-		if last := len(spans) - 1; c.Style == Steps && last >= 0 && !math.IsNaN(fx) {
+		if last := len(spans) - 1; c.Style == Steps && last >= 0 && !broken && !math.IsNaN(fx) {
 			spans = append(spans, span{point{X: low.X, Y: spans[last].low.Y}, point{X: low.X, Y: spans[last].high.Y}})
 		}
-		if lowOK && highOK {
-			spans = append(spans, span{low, high})
-		} else {
+		if !lowOK || !highOK {
+			broken = true
+			continue
+		}
+		// A gap too narrow to see is bridged, lest a long band fall into countless slivers.
+		if last := len(spans) - 1; broken && last >= 0 && math.Abs(column(low)-column(spans[last].low)) > 1 {
 			flush()
 		}
+		spans, broken = append(spans, span{low, high}), false
 	}
 	flush()
 	return polygons

@@ -3,6 +3,7 @@ package figure
 import (
 	"cmp"
 	"image"
+	"iter"
 	"math"
 	"slices"
 	"sort"
@@ -113,7 +114,7 @@ func (h *heat) draw(p painter, v projection) {
 }
 
 // stretches yields the start and end of each run of equal cells.
-func stretches(cells []int) func(yield func(start, end int) bool) {
+func stretches(cells []int) iter.Seq2[int, int] {
 	return func(yield func(start, end int) bool) {
 		start := 0
 		for end := 1; end <= len(cells); end++ {
@@ -157,6 +158,6 @@ func (h *heat) drawBar(p painter, area box, r ruler) {
 	if h.over {
 		arrow(bar.top, area.top, 1)
 	}
-	p.frame(bar)
+	p.frame(axisPen(), bar)
 	r.drawRight(p, bar, area.top)
 }

@@ -12,7 +12,8 @@ const (
 	entryGap     = 10 // between columns
 	minRowHeight = 10.5
 	entryWidth   = 170 // the most for a label
-	legendGap    = 8   // from a panel to a legend beside it
+	framePadding = 3.0
+	legendGap    = 8 // from a panel to a legend beside it
 )
 
 const maxEntries = 60
@@ -57,6 +58,7 @@ type legend struct {
 	rows          int
 	lefts         []float64 // of each column
 	width, height float64
+	framed        bool // inside a panel, where its samples might pass for data
 }
 
 // newLegend returns the entries in one column.
@@ -104,6 +106,10 @@ func (l legend) down(height float64) legend {
 }
 
 func (l legend) draw(p painter, left, top float64) {
+	if l.framed {
+		p.frame(pen{colour: rgb(0xC4C4C4), width: 0.5},
+			box{left - framePadding, top - l.height - framePadding/2, left + l.width + framePadding, top + framePadding/2})
+	}
 	for i, e := range l.entries {
 		x, y := left+l.lefts[i/l.rows], top-(float64(i%l.rows)+0.5)*l.rowHeight
 		var samples []trace

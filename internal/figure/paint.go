@@ -99,8 +99,8 @@ func (p painter) fill(colour color.Color, polygon polyline) {
 	p.canvas.Fill(closed(polygon))
 }
 
-func (p painter) frame(b box) {
-	p.take(axisPen())
+func (p painter) frame(with pen, b box) {
+	p.take(with)
 	p.canvas.Stroke(closed(b.corners()))
 }
 

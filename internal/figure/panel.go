@@ -1,14 +1,10 @@
 package figure
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 const (
-	headGap    = 4    // from the frame up to the baseline of a title, in points
-	letterRise = 6    // and of the panel's letter, clear of the top number of the y axis
-	dataMargin = 0.05 // of an axis, beyond the data
+	headGap    = 4 // from the frame up to the baseline of a title, in points
+	letterRise = 6 // and of the panel's letter, clear of the top number of the y axis
 )
 
 // panel is a Panel on its way to the page. newPanel settles what does not depend
@@ -34,7 +30,7 @@ type panel struct {
 
 func newPanel(source Panel, grouped map[int]ink) *panel {
 	p := &panel{Panel: source}
-	inks := panelInks(source.groups(), grouped)
+	inks := panelInks(source, grouped)
 	p.spikeInks = inks[len(p.Curves):]
 	var labels []string
 	for i, c := range p.Curves {
@@ -71,86 +67,6 @@ func referenceLooks(references []Reference) (looks []look) {
 		looks = append(looks, look{ink: ink{colour: rgb(grey)}, style: []Style{Dashed, Dotted, Line}[kind%3], isReference: true})
 	}
 	return looks
-}
-
-// xScale ends where lines end, but leaves room around markers.
-func (p *panel) xScale() scale {
-	e, margin := extent{log: p.X.Log}, 0.0
-	for i, c := range p.Curves {
-		e.add(c.X...)
-		if p.looks[i].hasMarkers() || p.looks[i].bars {
-			margin = dataMargin
-		}
-	}
-	for _, set := range p.spikeSets() {
-		e.add(set.Time...)
-		margin = max(margin, dataMargin/4)
-	}
-	if p.heat != nil {
-		p.heat.columns.cover(&e, p.Heat.X)
-		margin = 0
-	}
-	for _, r := range p.References {
-		if r.Vertical && drawable(r.Value, e.log) && (!e.found || r.Value < e.lo || r.Value > e.hi) {
-			e.add(r.Value)
-			margin = dataMargin
-		}
-	}
-	return newScale(p.X, e, margin)
-}
-
-// yScale fits what lies within the x axis, so that a close-up fills its panel.
-func (p *panel) yScale() scale {
-	e, margin := extent{log: p.Y.Log}, dataMargin
-	for _, c := range p.Curves {
-		c.coverY(&e, p.x)
-	}
-	for _, set := range p.spikeSets() {
-		for _, row := range set.Row {
-			fractional := e.fractional || row != math.Trunc(row)
-			e.add(row-0.5, row+0.5)
-			e.fractional, margin = fractional, dataMargin/4
-		}
-	}
-	if p.heat != nil {
-		p.heat.rows.cover(&e, p.Heat.Y)
-		margin = 0
-	}
-	for _, r := range p.References {
-		if !r.Vertical {
-			e.add(r.Value)
-		}
-	}
-	return newScale(p.Y, e, margin)
-}
-
-// coverY widens e to the part of the curve that x shows.
-func (c Curve) coverY(e *extent, x scale) {
-	y, previous := scale{log: e.log}, math.NaN()
-	for i := range c.X {
-		f := x.fraction(c.X[i])
-		if f >= 0 && f <= 1 {
-			e.add(c.Y[i])
-			if len(c.Error) > 0 && drawable(c.Y[i], e.log) {
-				e.add(c.Y[i]-c.Error[i], c.Y[i]+c.Error[i])
-			}
-			if len(c.Low) > 0 {
-				e.add(c.Low[i], c.High[i])
-			}
-		}
-		for _, edge := range [...]float64{0, 1} {
-			crosses := (previous-edge)*(f-edge) < 0
-			if !crosses || c.Style == Points || !drawable(c.Y[i-1], e.log) || !drawable(c.Y[i], e.log) {
-				continue
-			}
-			share := (edge - previous) / (f - previous)
-			if c.Style == Steps {
-				share = 0
-			}
-			e.add(y.unwarp((1-share)*y.warp(c.Y[i-1]) + share*y.warp(c.Y[i])))
-		}
-		previous = f
-	}
 }
 
 // fit lays the panel out around a data area. below is the panel beneath it, if
@@ -222,8 +138,9 @@ func (p *panel) placeLegend(f *fonts, sideRoom float64) {
 		room := newOccupancy(area, slices.Concat(p.traces, p.references))
 		for columns := 1; columns <= 3; columns++ {
 			l := p.legend.inColumns(columns)
-			if b, ok := room.find(l.width, l.height); ok {
-				p.legend, p.legendAt = l, pt(b.left, b.top)
+			if b, ok := room.find(l.width+2*framePadding, l.height+framePadding); ok {
+				l.framed = true
+				p.legend, p.legendAt = l, pt(b.left+framePadding, b.top-framePadding/2)
 				return
 			}
 		}
@@ -256,7 +173,7 @@ func (p *panel) draw(on painter, leftMargin float64) {
 		drawSpikes(on, p.view, p.Raster.Sets, p.spikeInks)
 	}
 	drawTraces(on, area, slices.Concat(p.references, p.traces), p.heat != nil)
-	on.frame(area)
+	on.frame(axisPen(), area)
 	p.xRuler.drawBelow(on, area)
 	p.yRuler.drawLeft(on, area, -leftMargin)
 	on.write(p.letter, -leftMargin, area.top+letterRise)

@@ -4,8 +4,8 @@ import "math"
 
 // Distances that a legend inside a panel keeps, in points.
 const (
-	frameClearance = 6 // past the ticks
-	dataClearance  = 4
+	frameClearance = 5.5 // past the ticks
+	dataClearance  = 2.5
 )
 
 // occupancy records which cells of a data area hold ink.
@@ -104,7 +104,7 @@ func (o *occupancy) isFree(b box) bool {
 // find returns a free box of the given size: in a corner if it can, and
 // otherwise along a side.
 func (o *occupancy) find(width, height float64) (box, bool) {
-	spareX, spareY := o.area.right-width-2*frameClearance-2, o.area.top-height-2*frameClearance
+	spareX, spareY := o.area.right-width-2*frameClearance, o.area.top-height-2*frameClearance
 	if spareX < 0 || spareY < 0 {
 		return box{}, false
 	}
@@ -113,7 +113,7 @@ func (o *occupancy) find(width, height float64) (box, bool) {
 		places = append(places, [2]float64{1, f}, [2]float64{0, f}, [2]float64{f, 1}, [2]float64{f, 0})
 	}
 	for _, place := range places {
-		left, bottom := frameClearance+1+place[0]*spareX, frameClearance+place[1]*spareY
+		left, bottom := frameClearance+place[0]*spareX, frameClearance+place[1]*spareY
 		if b := (box{left, bottom, left + width, bottom + height}); o.isFree(b) {
 			return b, true
 		}

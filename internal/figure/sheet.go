@@ -1,9 +1,6 @@
 package figure
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // Measures of the whole figure, in points.
 const (
@@ -33,8 +30,7 @@ type sheet struct {
 }
 
 // arrange lays the figure out. A size that is not given follows from the content.
-// To meet one that is, the data areas shrink until their labels and legends fit
-// around them; if that would leave them too small, the sheet grows.
+// One that is given is exceeded only if it leaves too little room for the data.
 func arrange(f Figure) (*sheet, error) {
 	if err := f.validate(); err != nil {
 		return nil, err
@@ -43,41 +39,62 @@ func arrange(f Figure) (*sheet, error) {
 	if err != nil {
 		return nil, err
 	}
-	columns, rows := float64(s.columns), float64(s.rows())
-	width, height := f.Width*72, f.Height*72
-	natural := naturalArea(s.columns, s.rows())
-	area := natural
-	if width > 0 {
-		area.right = max(minArea, width/columns-30)
-	}
-	if height > 0 {
-		area.top = max(minArea, height/rows-15)
-	}
-	for {
-		if height == 0 && width > 0 {
-			area.top = clamp(natural.top*area.right/natural.right, min(natural.top, 80), maxInches*72/rows)
+	s.fill(f)
+	side := func(inches, needed float64) float64 {
+		if inches*72 >= needed {
+			return inches * 72
 		}
-		s.fit(f, box{right: snap(area.right), top: snap(area.top)})
-		smaller := area
-		if excess := s.needed.X.Points() - width; width > 0 && excess > 0 {
-			smaller.right = max(minArea, area.right-excess/columns-0.5)
-		}
-		if excess := s.needed.Y.Points() - height; height > 0 && excess > 0 {
-			smaller.top = max(minArea, area.top-excess/rows-0.5)
-		}
-		if smaller == area {
-			break
-		}
-		area = smaller
+		return math.Ceil(needed)
 	}
-	s.width, s.height = max(width, math.Ceil(s.needed.X.Points())), max(height, math.Ceil(s.needed.Y.Points()))
-	if width >= s.needed.X.Points() {
-		s.width = width
-	}
-	if height >= s.needed.Y.Points() {
-		s.height = height
-	}
+	s.width, s.height = side(f.Width, s.needed.X.Points()), side(f.Height, s.needed.Y.Points())
 	return s, nil
+}
+
+// fill sizes the data areas. Margins depend on that size, through the ticks and the
+// legends, so the areas first shrink until everything fits, and then take up
+// what room they can of any that is left.
+func (s *sheet) fill(f Figure) {
+	columns, rows := float64(s.columns), float64(s.rows())
+	natural := naturalArea(s.columns, s.rows())
+	// try returns the room to spare for each area, which is negative if it is too large.
+	try := func(width, height float64) (spareX, spareY float64) {
+		if f.Height == 0 && f.Width > 0 {
+			height = max(natural.top*width/natural.right, min(natural.top, 80))
+		}
+		s.fit(f, box{right: snap(width), top: snap(height)})
+		if f.Width > 0 {
+			spareX = (f.Width*72 - s.needed.X.Points()) / columns
+		}
+		if f.Height > 0 {
+			spareY = (f.Height*72 - s.needed.Y.Points()) / rows
+		}
+		return spareX, spareY
+	}
+	width, height := natural.right, natural.top
+	if f.Width > 0 {
+		width = max(minArea, f.Width*72/columns-30)
+	}
+	if f.Height > 0 {
+		height = max(minArea, f.Height*72/rows-15)
+	}
+	spareX, spareY := try(width, height)
+	for spareX < 0 && width > minArea || spareY < 0 && height > minArea {
+		if spareX < 0 {
+			width = max(minArea, width+spareX-0.25)
+		}
+		if spareY < 0 {
+			height = max(minArea, height+spareY-0.25)
+		}
+		spareX, spareY = try(width, height)
+	}
+	for share := 0.98; share > 0.1 && max(spareX, spareY) > 1; share *= 0.7 {
+		wider, taller := width+share*max(spareX, 0), height+share*max(spareY, 0)
+		if x, y := try(wider, taller); x >= min(spareX, 0) && y >= min(spareY, 0) {
+			width, height, spareX, spareY = wider, taller, x, y
+		} else {
+			try(width, height)
+		}
+	}
 }
 
 func newSheet(f Figure) (*sheet, error) {
@@ -99,6 +116,7 @@ func newSheet(f Figure) (*sheet, error) {
 		s.panels = append(s.panels, p)
 	}
 	s.shareLegend()
+	s.shareXAxes()
 	return s, nil
 }
 
@@ -137,25 +155,6 @@ func letters(i int) string {
 		return last
 	}
 	return letters(i/26-1) + last
-}
-
-// shareLegend replaces legends that are the same in every panel with one.
-func (s *sheet) shareLegend() {
-	var keyed []*panel
-	for _, p := range s.panels {
-		if p.Legend != LegendNone && len(p.groups())+len(p.entries) > 0 {
-			keyed = append(keyed, p)
-		}
-	}
-	if len(keyed) < 2 || slices.ContainsFunc(keyed, func(p *panel) bool {
-		return !slices.EqualFunc(p.entries, keyed[0].entries, entry.equal)
-	}) {
-		return
-	}
-	s.shared = keyed[0].entries
-	for _, p := range keyed {
-		p.entries = nil
-	}
 }
 
 func (s *sheet) rows() int { return (len(s.panels) + s.columns - 1) / s.columns }

@@ -30,8 +30,8 @@ const (
 	descender   = 0.21
 	leading     = 0.25
 	scriptScale = 0.72
-	superRise   = 0.40
-	subDrop     = 0.20
+	superRise   = 0.42
+	subDrop     = 0.24
 )
 
 const (
@@ -163,45 +163,6 @@ func (f *fonts) markup(t *text, s string, face font.Face, size, x, y float64, de
 	return x
 }
 
-// nextScript finds the first "_{...}" or "^{...}" whose braces balance, and
-// returns the places of its mark and its closing brace, or -1.
-func nextScript(s string) (start, end int) {
-	for start = 0; start+1 < len(s); start++ {
-		if s[start] != '_' && s[start] != '^' || s[start+1] != '{' {
-			continue
-		}
-		open := 0
-		for end = start + 1; end < len(s); end++ {
-			switch s[end] {
-			case '{':
-				open++
-			case '}':
-				if open--; open == 0 {
-					return start, end
-				}
-			}
-		}
-	}
-	return -1, -1
-}
-
-// words splits s after each space that is not inside a script.
-func words(s string) []string {
-	list := []string{""}
-	for s != "" {
-		start, end := nextScript(s)
-		if start < 0 {
-			start, end = len(s), len(s)-1
-		}
-		pieces := strings.SplitAfter(s[:start], " ")
-		list[len(list)-1] += pieces[0]
-		list = append(list, pieces[1:]...)
-		list[len(list)-1] += s[start : end+1]
-		s = s[end+1:]
-	}
-	return list
-}
-
 // plain appends s, which has no markup, starting a run wherever the font changes.
 func (f *fonts) plain(t *text, s string, preferred font.Face, size, x, y float64) float64 {
 	var current run
@@ -238,23 +199,6 @@ func (f *fonts) plain(t *text, s string, preferred font.Face, size, x, y float64
 func hasGlyph(face font.Face, r rune) bool {
 	index, err := face.Face.GlyphIndex(nil, r)
 	return err == nil && index != 0 && r < 0xFFFF
-}
-
-// printable bounds a label's length, and removes what XML forbids.
-func printable(label string) string {
-	var runes []rune
-	for _, r := range label {
-		switch {
-		case len(runes) == maxLabelRunes:
-			return string(runes) + "…"
-		case r == '\uFFFE' || r == '\uFFFF':
-			r = unicode.ReplacementChar
-		case r != '\n' && unicode.IsControl(r):
-			r = ' '
-		}
-		runes = append(runes, r)
-	}
-	return string(runes)
 }
 
 // centredOn returns the first baseline that centres t, set at size, on y. Scripts

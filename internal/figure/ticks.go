@@ -48,8 +48,9 @@ func linearTicks(s scale, most int) ticks {
 	rough := (s.hi/2 - s.lo/2) / float64(max(most, 2)) * 2
 	exponent := int(math.Floor(log10(rough)))
 	// Rung r of the ladder is a step of {1, 2, 5}[r mod 3] × 10^(r div 3).
+	// A step may be a little short, so that the margins do not cost round data half its ticks.
 	rung := 3 * exponent
-	for stepAt(rung).value() < rough*(1-1e-9) {
+	for stepAt(rung).value() < 0.88*rough {
 		rung++
 	}
 	if s.whole {
@@ -57,7 +58,7 @@ func linearTicks(s scale, most int) ticks {
 	}
 	for ; ; rung-- {
 		t, labels := stepTicks(s, stepAt(rung))
-		if labels >= min(most, 3) && labels >= 2 || rung < 3*exponent-3 {
+		if labels >= 3 || labels == 2 && (most < 3 || s.whole && rung == 0) || rung < 3*exponent-3 {
 			return t
 		}
 	}
@@ -139,7 +140,7 @@ func logTicks(s scale, most int) (t ticks) {
 	}
 	decades := int(math.Floor(hi+1e-9) - math.Ceil(lo-1e-9) + 1)
 	stride := 1
-	for rung := 0; (hi-lo)/float64(stride) > 1.5*float64(most); rung++ {
+	for rung := 0; (hi-lo)/float64(stride) > 1.5*float64(most) && 2*stepAt(rung).value() <= float64(decades); rung++ {
 		stride = int(stepAt(rung).value())
 	}
 	for exponent := int(math.Floor(lo)); exponent <= int(math.Ceil(hi)); exponent++ {
@@ -155,7 +156,7 @@ func logTicks(s scale, most int) (t ticks) {
 				mark.label = powerOfTen(exponent)
 			case decades < 2 && (digit == 2 || digit == 5):
 				mark.label = fmt.Sprintf("%d×%s", digit, powerOfTen(exponent))
-			case stride > 1 && digit > 1 || stride > 10:
+			case digit > 1 && hi-lo > float64(max(most, 2)) || stride > 10:
 				continue
 			}
 			t.marks = append(t.marks, mark)
