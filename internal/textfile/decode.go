@@ -67,17 +67,28 @@ func wideEncoding(data []byte) (encoding.Encoding, int) {
 	return nil, 1
 }
 
-// fromWindows1252 decodes only the lines that are not UTF-8, so that a file
-// edited in two programs keeps the accents of both.
+// fromWindows1252 keeps the UTF-8 in a file that was edited in two programs.
+// A pair of Windows-1252 letters can be valid UTF-8 by chance, so within a line
+// that is not, such a pair counts only if the file is mostly UTF-8.
 func fromWindows1252(text string) string {
+	balance := 0
+	for _, r := range text {
+		if r == utf8.RuneError {
+			balance--
+		} else if r >= utf8.RuneSelf {
+			balance++
+		}
+	}
 	var out strings.Builder
 	for line := range strings.Lines(text) {
-		if utf8.ValidString(line) {
-			out.WriteString(line)
-			continue
-		}
-		for i := range len(line) {
-			out.WriteRune(charmap.Windows1252.DecodeByte(line[i]))
+		trusted := balance > 0 || utf8.ValidString(line)
+		for line != "" {
+			r, size := utf8.DecodeRuneInString(line)
+			if size == 1 || !trusted {
+				r, size = charmap.Windows1252.DecodeByte(line[0]), 1
+			}
+			out.WriteRune(r)
+			line = line[size:]
 		}
 	}
 	return out.String()

@@ -46,8 +46,10 @@ func TestEveryEncodingReadsTheSame(t *testing.T) {
 }
 
 func TestMixedEncodingsKeepTheirAccents(t *testing.T) {
-	if got, err := Decode([]byte("β é\n\xe9\n")); got != "β é\né\n" || err != nil {
-		t.Errorf("got %q, %v", got, err)
+	for data, want := range map[string]string{"β\n\xe9\xe9": "β\néé", "β é \xe9": "β é é", "\x84gro\xdf\x93": "„groß“"} {
+		if got, err := Decode([]byte(data)); got != want || err != nil {
+			t.Errorf("got %q, %v; want %q", got, err, want)
+		}
 	}
 }
 
