@@ -2,6 +2,7 @@ package datafile
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 )
 
@@ -65,7 +66,7 @@ func (s source) findDelimiter(text splitter) (byte, error) {
 	order := cmp.Or(comma.numbers-space.numbers, comma.even-space.even, space.words-comma.words)
 	switch {
 	case !comma.usable && !space.usable:
-		return noDelimiter, nil
+		return s.raggedDelimiter(text), nil
 	case !space.usable || comma.usable && (order > 0 || space.numbers == 0 && comma.even >= space.even):
 		return ',', nil
 	case order == 0:
@@ -73,6 +74,23 @@ func (s source) findDelimiter(text splitter) (byte, error) {
 			s.with(`delimiter = ","`), s.with(`delimiter = " "`))
 	}
 	return blanks, nil
+}
+
+// raggedDelimiter is for a file in which most rows have one field. If a row is
+// nonetheless several numbers, its delimiter is taken, so that the row is
+// reported and not read as a name or as one number with a decimal comma.
+func (s source) raggedDelimiter(text splitter) byte {
+	for _, delimiter := range []byte{';', '\t', '|', ',', blanks} {
+		if mark := string(delimiter); mark == s.Decimal || mark == s.Thousands {
+			continue
+		}
+		cut := text
+		cut.delimiter = delimiter
+		if slices.ContainsFunc(cut.rows(sampleFields), func(r row) bool { return count(r.fields, field.isValue) > 1 }) {
+			return delimiter
+		}
+	}
+	return noDelimiter
 }
 
 // commonestWidth returns the number of fields that most rows have. Later rows

@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -55,7 +56,7 @@ func (s source) grid(data []byte) (*grid, error) {
 	if err := g.square(); err != nil {
 		return nil, err
 	}
-	return g, g.checkComments()
+	return g, cmp.Or(g.checkComments(), g.checkTotal())
 }
 
 // trimMargins removes the empty columns on either side, which a trailing
@@ -91,7 +92,7 @@ func (g *grid) trimMargins() int {
 // are one number and not two: a single name above, a row without a comma, or a
 // second part like "05".
 func (g *grid) checkDecimalColumn(width int) error {
-	if g.delimiter != ',' || g.Delimiter != "" || g.Decimal != "" || width != 2 {
+	if g.delimiter != ',' || g.Delimiter != "" || g.Decimal != "" || width > 2 {
 		return nil
 	}
 	sign, example := false, -1
@@ -140,7 +141,7 @@ func (g *grid) titles(width int) int {
 			if words > 1 && count(last, field.isWord) == 0 {
 				certain++
 			}
-		case width == 2 && len(r.fields) == 1 && (last[0].isWord() || last[0].quoted || isTrue(g.Labels)) && !namesColumns(next):
+		case width == 2 && len(r.fields) == 1 && g.startsWithLabel(last) && !namesColumns(next):
 			return i // the name of the one column beside the labels
 		case len(r.fields) != width || !last[0].isWord():
 			certain++
@@ -154,10 +155,9 @@ func (g *grid) titles(width int) int {
 func (g *grid) square() error {
 	first := &g.rows[0]
 	if len(g.rows) > 1 && len(first.fields) == commonestWidth(g.rows[1:])-1 && !isFalse(g.Header) && !isFalse(g.Labels) {
-		label := g.rows[1].fields[0]
 		names := count(first.fields, field.isValue) == 0
 		switch {
-		case isTrue(g.Header) && isTrue(g.Labels), (names || isTrue(g.Header)) && (label.isWord() || label.quoted || isTrue(g.Labels)):
+		case isTrue(g.Header) && isTrue(g.Labels), (names || isTrue(g.Header)) && g.startsWithLabel(g.rows[1].fields):
 			first.fields = slices.Insert(first.fields, 0, field{})
 		case names:
 			return g.errorf(first.line, "this line has one cell fewer than the next; if it is a title use %s, and if it is a header beside a column of labels %s",
@@ -181,6 +181,12 @@ func (g *grid) square() error {
 	return nil
 }
 
+// startsWithLabel accepts a word, or the quoted row number that R writes.
+func (g *grid) startsWithLabel(fields []field) bool {
+	bare := slices.ContainsFunc(fields, func(f field) bool { return !f.quoted })
+	return isTrue(g.Labels) || fields[0].isWord() || isQuotedInteger(fields[0]) && bare
+}
+
 // checkComments refuses a comment, such as "#2,0,1", that could as well be a
 // row whose label starts with the mark.
 func (g *grid) checkComments() error {
@@ -190,12 +196,22 @@ func (g *grid) checkComments() error {
 	}
 	for _, c := range g.comments {
 		fields := g.splitLine(c.text)
-		if len(fields) == len(last) && len(fields[0].text) > 1 && last[0].class != numeric && count(fields[1:], field.isValue) > 0 {
+		if len(fields) == len(last) && len(fields[0].text) > 1 && fields[0].text[1] != ' ' && last[0].class != numeric && count(fields[1:], field.isValue) > 0 {
 			return g.errorf(c.line, "this could be a comment, or a row labelled %.40q; choose with %s or %s",
 				fields[0].text, g.with("comments = true"), g.with("comments = false"))
 		}
 	}
 	return nil
+}
+
+// checkTotal refuses the row of sums that a spreadsheet puts last.
+func (g *grid) checkTotal() error {
+	last := g.rows[len(g.rows)-1]
+	label := strings.ToLower(strings.TrimSuffix(last.fields[0].text, ":"))
+	if g.Labels != nil || len(g.rows) < 3 || !slices.Contains([]string{"total", "totals", "grand total", "sum"}, label) {
+		return nil
+	}
+	return g.errorf(last.line, "the row %q looks like a sum of the others; delete it or start it with \"# \", or keep it with %s", last.fields[0].text, g.with("labels = true"))
 }
 
 // splitLine cuts one line as the rest of the file was cut.

@@ -76,7 +76,7 @@ func (g *grid) notANumber(r row, j int, top bool) error {
 		}
 	case j == 0:
 		fix += ", or if the first column holds labels use " + g.with("labels = true")
-	case g.delimiter != blanks && strings.ContainsAny(text, " \t"):
+	case g.delimiter != blanks && !slices.ContainsFunc(strings.Fields(text), func(part string) bool { return classify(part) == word }):
 		fix += ", or if spaces separate the columns use " + g.with(`delimiter = " "`)
 	}
 	return g.errorf(r.line, "%.40q in column %d is not a number; %s", r.fields[j].text, j+1, fix)

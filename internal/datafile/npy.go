@@ -8,7 +8,6 @@ import (
 	"strconv"
 	"strings"
 
-	"codeberg.org/sbinet/npyio/npy/float16"
 	"golang.org/x/text/encoding/charmap"
 )
 
@@ -156,11 +155,25 @@ func (d dtype) number(b []byte) float64 {
 	case d.kind != 'f':
 		return float64(bits)
 	case d.size == 2:
-		return float64(float16.Float16Frombits(uint16(bits)).Float32())
+		return halfPrecision(bits)
 	case d.size == 4:
 		return float64(math.Float32frombits(uint32(bits)))
 	}
 	return math.Float64frombits(bits)
+}
+
+// halfPrecision converts a sign, 5 bits of exponent and 10 of fraction.
+func halfPrecision(bits uint64) float64 {
+	sign, exponent, fraction := 1-2*float64(bits>>15), int(bits>>10&31), float64(bits&1023)
+	switch {
+	case exponent == 0:
+		return sign * math.Ldexp(fraction, -24)
+	case exponent < 31:
+		return sign * math.Ldexp(1024+fraction, exponent-25)
+	case fraction == 0:
+		return sign * math.Inf(1)
+	}
+	return math.NaN()
 }
 
 func (d dtype) text(b []byte) string {

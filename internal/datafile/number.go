@@ -40,7 +40,9 @@ func classify(text string) class {
 	if text[0] == '#' && startsWithExcelError(text) {
 		return absent
 	}
-	text = plain(text)
+	if text = plain(text); strings.HasSuffix(text, ",") {
+		return word // a delimiter, not a decimal mark
+	}
 	if _, err := parseFloat(strings.Replace(text, ",", ".", 1)); !errors.Is(err, strconv.ErrSyntax) || grouped.MatchString(text) {
 		return numeric
 	}
