@@ -68,6 +68,7 @@ type Store struct {
 	failure   error // of the last write
 	warned    map[string]bool
 	closed    bool
+	lost      bool // a unit was Put, but will never reach the disk
 }
 
 // Open returns the store in a folder, without touching the disk. It sees no
@@ -92,6 +93,7 @@ func (s *Store) Put(key Key, data []byte) {
 	switch limit := s.options.Limit; {
 	case s.closed, waiting:
 	case limit > 0 && s.size+s.buffered+recordSize(data) > limit:
+		s.lost = true
 		s.warn(fmt.Sprintf("%s has reached its limit of %d MiB, so further work cannot be resumed; delete that folder if it holds old runs", s.path(""), limit>>20))
 	default:
 		s.buffer[key] = data
@@ -113,10 +115,14 @@ func (s *Store) schedule() {
 }
 
 // Drop forgets units, typically once their merged result has been Put. They
-// leave the disk only after everything Put before has reached it.
+// leave the disk only after everything Put before has reached it, so once the
+// store has had to refuse a unit, Drop does nothing.
 func (s *Store) Drop(keys []Key) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if s.lost {
+		return
+	}
 	for _, key := range keys {
 		s.unbuffer(key)
 		for len(s.index[key]) > 0 {

@@ -87,7 +87,10 @@ func (s *Store) fail(err error) {
 		s.warn(fmt.Sprintf("finished work is not being saved, so it cannot be resumed: %v", err))
 	}
 	if s.failure = err; s.buffered >= maxBuffer {
-		s.buffer, s.buffered = map[Key][]byte{}, 0
+		s.buffer, s.buffered, s.lost = map[Key][]byte{}, 0, true
+		for _, p := range s.packs {
+			p.waste = 0 // what was to replace the dropped units is gone
+		}
 	}
 	s.schedule()
 }
