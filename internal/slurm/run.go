@@ -188,7 +188,7 @@ func (r *run) wait(ctx context.Context, a *array) error {
 			warn("squeue", fmt.Sprintf("squeue failed, and will be tried again: %v", err))
 		case a.live():
 			if active = time.Now(); stuck(p.Reason) {
-				warn(p.Reason, fmt.Sprintf("Slurm job %s may never start, for the reason %q; check the options for sbatch", a.id, p.Reason))
+				warn("stuck", fmt.Sprintf("Slurm job %s may never start, for the reason %q; check the options for sbatch", a.id, p.Reason))
 			}
 		case time.Since(active) > r.lag(a):
 			return nil
@@ -217,7 +217,7 @@ func (r *run) collect() error {
 
 func (r *run) giveUp(a *array) error {
 	task := a.owner[r.missing[0].Key]
-	path := filepath.Join(r.absolute, logName(a.round, fmt.Sprint(task)))
+	path := fmt.Sprintf("%s%d.log", r.logStem(a.round), task)
 	log := "It left no log at " + path + "; check that the nodes share this folder."
 	if text, err := lastLines(path); err == nil && text == "" {
 		log = "Its log, " + path + ", is empty."

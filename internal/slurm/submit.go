@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -15,7 +16,9 @@ import (
 // arguments, so no shell ever parses them. With exec, Slurm's SIGTERM goes
 // straight to the task.
 const script = `#!/bin/sh
-exec "$@" "$SLURM_ARRAY_TASK_ID"
+log=$1$SLURM_ARRAY_TASK_ID.log
+shift
+exec "$@" "$SLURM_ARRAY_TASK_ID" >>"$log" 2>&1
 `
 
 const scriptName = "task.sh"
@@ -27,7 +30,7 @@ var (
 	maxTasks     = regexp.MustCompile(`max_array_tasks=(\d+)`)
 	// reserved matches the options of sbatch that Run sets, or that would stop it
 	// from following the job.
-	reserved = regexp.MustCompile(`^(-[aoeJDWQ]|--(array|output|error|job-name|chdir|wait|quiet|wrap|test-only)(=|$)|--$)`)
+	reserved = regexp.MustCompile(`^(-[aoeJWQ]|--(array|output|error|job-name|wait|quiet|wrap|test-only)(=|$)|--$)`)
 )
 
 // Check finds, without submitting anything, what would stop Run at once.
@@ -57,7 +60,10 @@ func (c Config) Check() error {
 	return nil
 }
 
-func logName(round int, task string) string { return fmt.Sprintf("round%d-task%s.log", round, task) }
+// logStem is the path of a task's log, up to its index and ".log".
+func (r *run) logStem(round int) string {
+	return filepath.Join(r.absolute, fmt.Sprintf("round%d-task", round))
+}
 
 func (r *run) submit(ctx context.Context, a *array, tasks int) error {
 	program, err := exec.LookPath(r.Command[0])
@@ -67,16 +73,16 @@ func (r *run) submit(ctx context.Context, a *array, tasks int) error {
 	if err != nil {
 		return fmt.Errorf("cannot find the program for the Slurm tasks: %w", err)
 	}
-	// In a log's path "%%" is a percent sign, and a backslash turns "%a" off. There
-	// is no escape for that, so such a folder is reached as the working directory.
-	log := logName(a.round, "%a")
-	if !strings.Contains(r.absolute, `\`) {
-		log = filepath.Join(strings.ReplaceAll(r.absolute, "%", "%%"), log)
+	// Slurm adds its own notes, such as a time limit reached, to the task's log. In
+	// that path "%%" is a percent sign, but a backslash cannot be written at all.
+	stem, log := r.logStem(a.round), os.DevNull
+	if !strings.Contains(stem, `\`) {
+		log = strings.ReplaceAll(stem, "%", "%%") + "%a.log"
 	}
 	args := append([]string{}, r.Options...)
 	args = append(args, "--parsable", "--job-name="+a.name, fmt.Sprintf("--array=0-%d", tasks-1),
-		"--chdir="+r.absolute, "--output="+log, "--error="+log, "--open-mode=append",
-		filepath.Join(r.absolute, scriptName), program)
+		"--output="+log, "--error="+log, "--open-mode=append",
+		filepath.Join(r.absolute, scriptName), stem, program)
 	args = append(append(args, r.Command[1:]...), filepath.Join(r.absolute, batchName(a.round)))
 
 	// An interrupted sbatch gets a moment to finish, or its job could reach the
