@@ -108,13 +108,15 @@ func (vm *VM) yield(L *lua.LState) int {
 	co.values = stdlib.Arguments(L, 1)
 	co.body.caller = nil // the resumer's thread may be put to other use
 	if !co.yield(struct{}{}) {
-		raise(L, abandoned{lua.LNil})
+		abandon(L)
 	}
 	return stdlib.Return(L, co.values...)
 }
 
 // abandoned is the error that unwinds a coroutine which will never be resumed. No script sees it.
 type abandoned struct{ lua.LValue }
+
+func abandon(L *lua.LState) { L.Error(abandoned{lua.LNil}, 0) }
 
 func (vm *VM) wrap(L *lua.LState) int {
 	state := vm.create(L)

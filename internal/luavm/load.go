@@ -12,19 +12,48 @@ import (
 	"github.com/fnsim/fnsim/internal/luavm/stdlib"
 )
 
-// maxSource bounds a chunk, whose tokens and tree take about a hundred times its size.
-const maxSource = 32 << 20
+const (
+	maxSource   = 32 << 20
+	largeSource = 64 << 10
+	treeFactor  = 40 // bytes of tokens and tree for each byte of source, roughly
+)
 
 // compile is the one way in which source becomes a function.
 func (vm *VM) compile(L *lua.LState, name, text string, origins *repair.Origins) (*lua.LFunction, error) {
 	if len(text) > maxSource {
 		return nil, fmt.Errorf("%s:1: the script is larger than %d MiB; keep its data in a file of its own", name, maxSource>>20)
 	}
-	proto, err := repair.Compile(name, text, repair.Options{Reserve: vm.reserve, Origins: origins})
+	translate := repair.Compile
+	if len(text) > largeSource {
+		translate = vm.compileLarge
+	}
+	proto, err := translate(name, text, repair.Options{Reserve: vm.reserve, Origins: origins})
 	if err != nil {
 		return nil, err
 	}
 	return L.NewFunctionFromProto(proto), nil
+}
+
+// compileLarge gives up when the VM stops: the compiler can take many seconds, and heeds no context.
+func (vm *VM) compileLarge(name, text string, o repair.Options) (*lua.FunctionProto, error) {
+	if err := vm.watchdog.Reserve(treeFactor * int64(len(text))); err != nil {
+		vm.stop(err)
+	}
+	if !vm.stopped() {
+		var proto *lua.FunctionProto
+		done := make(chan error, 1)
+		go func() {
+			var err error
+			proto, err = repair.Compile(name, text, o)
+			done <- err
+		}()
+		select {
+		case err := <-done:
+			return proto, err
+		case <-vm.ctx.Done():
+		}
+	}
+	return nil, fmt.Errorf("%s:1: %w", name, vm.stopCause())
 }
 
 // loadScript compiles the text of a file, whose first line is skipped if it starts with #.
@@ -91,7 +120,6 @@ func (vm *VM) load(L *lua.LState) int {
 		}
 		text = pieces.String()
 	}
-	vm.reserve(L, 100*min(len(text), maxSource))
 	chunk, err := vm.compile(L, chunkName(stdlib.OptString(L, 2, name)), text, nil)
 	return returnChunk(L, chunk, err, 4)
 }

@@ -113,6 +113,11 @@ func (t *thread) enter(L *lua.LState) int {
 	return L.GetTop()
 }
 
+// verbatim marks an error value that must not be reworded.
+type verbatim struct{ lua.LValue }
+
+func raise(L *lua.LState, value lua.LValue) { L.Error(verbatim{value}, 0) }
+
 // throw unwinds a thread that has an error on top of its stack.
 func (vm *VM) throw(t *thread) {
 	raised := t.state.Get(-1)
@@ -126,12 +131,11 @@ func (vm *VM) throw(t *thread) {
 // handle words an error, notes its place and passes it through any handler, while the stack is still whole.
 func (vm *VM) handle(t *thread, raised lua.LValue) lua.LValue {
 	L := t.state
-	if text, ok := raised.(lua.LString); ok {
-		raised = lua.LString(repair.Explain(L, string(text)))
-		if _, nested := L.GetStack(2); !nested {
-			// A Go function called directly has no position, but RaiseError still puts a space after it.
-			raised = lua.LString(strings.TrimPrefix(string(text), " "))
-		}
+	switch v := raised.(type) {
+	case verbatim:
+		raised = v.LValue
+	case lua.LString: // RaiseError puts a space after the position, even when there is none
+		raised = lua.LString(strings.TrimPrefix(repair.Explain(L, string(v)), " "))
 	}
 	if !vm.unwinding {
 		vm.lastRaise = vm.where(L)
@@ -152,7 +156,7 @@ func (vm *VM) handle(t *thread, raised lua.LValue) lua.LValue {
 func (vm *VM) report(L *lua.LState, results []lua.LValue, raised lua.LValue) int {
 	vm.reserve(L, 0)
 	if _, silent := raised.(abandoned); silent {
-		raise(L, raised)
+		abandon(L)
 	}
 	if raised != nil {
 		return stdlib.Return(L, lua.LFalse, raised)

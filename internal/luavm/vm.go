@@ -92,10 +92,13 @@ func (vm *VM) Close() error {
 // Run runs a script. An error begins "NAME:LINE: ". It wraps an *ExitError after os.exit, and the context's error
 // after cancellation; from then on the VM runs nothing.
 func (vm *VM) Run(name, text string) error {
+	defer vm.watchdog.SetSuspended(vm.watchdog.SetSuspended(false))
 	chunk, err := vm.loadScript(vm.L, name, text)
 	if err == nil {
-		vm.lastRaise = name + ":1"
-		_, err = vm.Call(vm.L, chunk)
+		// A chunk that ends in a tail call of a loaded string has left no line to blame.
+		if _, err = vm.Call(vm.L, chunk); err != nil && !vm.hasPosition(err.Error()) {
+			err = fmt.Errorf("%s:1: %w", name, err)
+		}
 	}
 	exit, exited := errors.AsType[*ExitError](err)
 	vm.failed = err != nil && (!exited || exit.Code != 0)
@@ -111,15 +114,15 @@ func (vm *VM) Call(L *lua.LState, fn lua.LValue, args ...lua.LValue) ([]lua.LVal
 	if raised == nil {
 		return results, nil
 	}
-	if vm.stopped() {
-		return nil, vm.stopError()
-	}
 	where := vm.lastRaise
-	text := vm.errorText(L, raised)
-	if vm.hasPosition(text) || where == "" {
-		return nil, errors.New(text)
+	err := errors.New(vm.errorText(L, raised))
+	if vm.stopped() {
+		err = vm.stopCause()
 	}
-	return nil, fmt.Errorf("%s: %s", where, text)
+	if where == "" || vm.hasPosition(err.Error()) {
+		return nil, err
+	}
+	return nil, fmt.Errorf("%s: %w", where, err)
 }
 
 // errorText words a value that was raised and never caught.
@@ -170,22 +173,17 @@ type interruption struct{ error }
 func (interruption) Error() string   { return "interrupted" }
 func (i interruption) Unwrap() error { return i.error }
 
-func (vm *VM) stopError() error {
+func (vm *VM) stopCause() error {
 	cause := context.Cause(vm.ctx)
 	_, exited := errors.AsType[*ExitError](cause)
 	if _, full := errors.AsType[*memory.Error](cause); !exited && !full {
 		cause = interruption{errors.Join(cause, vm.ctx.Err())}
 	}
-	if vm.lastRaise == "" {
-		return cause
-	}
-	return fmt.Errorf("%s: %w", vm.lastRaise, cause)
+	return cause
 }
 
 // Raise raises err in Lua with its text unchanged: use it for an error from Call, or one that has its position.
 func Raise(L *lua.LState, err error) { raise(L, lua.LString(err.Error())) }
-
-func raise(L *lua.LState, value lua.LValue) { L.Error(value, 0) }
 
 func owner(L *lua.LState) *VM {
 	return L.G.Registry.RawGetString(registryKey).(*lua.LUserData).Value.(*VM)

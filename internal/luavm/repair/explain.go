@@ -63,7 +63,7 @@ func Explain(L *lua.LState, message string) string {
 	position := L.Where(0) + " "
 	text, i := strings.TrimPrefix(message, position), f.code(f.pc)
 	attempt := func(action string, operand int) string {
-		return position + "attempt to " + action + " " + f.describe(operand, f.value(operand))
+		return position + "attempt to " + action + " " + f.describe(operand, f.value(operand), action != "perform arithmetic on")
 	}
 	switch {
 	case strings.HasPrefix(text, "attempt to index"):
@@ -99,15 +99,16 @@ func describeArgument(L *lua.LState, n int, v lua.LValue) string {
 	}
 	switch i := f.code(f.pc); {
 	case i.op() == lua.OP_CALL || i.op() == lua.OP_TAILCALL:
-		return f.describe(i.a()+n, v)
+		return f.describe(i.a()+n, v, false)
 	case n == 1:
-		return f.describe(i.b(), v)
+		return f.describe(i.b(), v, false)
 	default:
-		return f.describe(i.c(), v)
+		return f.describe(i.c(), v, false)
 	}
 }
 
-func (f frame) describe(operand int, v lua.LValue) string {
+// describe names an operand. For a nil it suggests a like name that holds an object, or else a number or string.
+func (f frame) describe(operand int, v lua.LValue, wantsObject bool) string {
 	source := f.trace(f.pc, operand)
 	if source.kind == "" {
 		return fmt.Sprintf("a %s value", v.Type())
@@ -117,8 +118,8 @@ func (f frame) describe(operand int, v lua.LValue) string {
 		return text
 	}
 	var known []string
-	for key, _ := source.holder.Next(lua.LNil); key != lua.LNil; key, _ = source.holder.Next(key) {
-		if name, ok := key.(lua.LString); ok {
+	for key, value := source.holder.Next(lua.LNil); key != lua.LNil; key, value = source.holder.Next(key) {
+		if name, ok := key.(lua.LString); ok && lua.LVCanConvToString(value) != wantsObject {
 			known = append(known, string(name))
 		}
 	}

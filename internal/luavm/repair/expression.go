@@ -3,6 +3,7 @@ package repair
 import (
 	"strconv"
 
+	lua "github.com/yuin/gopher-lua"
 	"github.com/yuin/gopher-lua/ast"
 
 	"github.com/fnsim/fnsim/internal/luavm/number"
@@ -50,6 +51,12 @@ func (r *rewriter) expression(expr ast.Expr) ast.Expr {
 		}
 	case *ast.LogicalOpExpr:
 		e.Lhs, e.Rhs = r.expression(e.Lhs), r.expression(e.Rhs)
+		if left := scalar(e.Lhs); left != nil { // it would compile to a bare jump: see condition
+			if lua.LVAsBool(left) == (e.Operator == "or") {
+				return e.Lhs
+			}
+			return single(e.Rhs)
+		}
 	case *ast.RelationalOpExpr:
 		e.Lhs, e.Rhs = r.expression(e.Lhs), r.expression(e.Rhs)
 	case *ast.UnaryMinusOpExpr:

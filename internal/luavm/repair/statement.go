@@ -37,7 +37,12 @@ func (r *rewriter) statement(stmt ast.Stmt) ast.Stmt {
 	defer r.leave()
 	switch s := stmt.(type) {
 	case *ast.AssignStmt:
-		return assignment(line, r.list(s.Lhs), r.list(s.Rhs))
+		for _, target := range r.list(s.Lhs) {
+			if field, ok := target.(*ast.AttrGetExpr); ok {
+				field.Key = r.storedKey(field.Key)
+			}
+		}
+		return assignment(line, s.Lhs, r.list(s.Rhs))
 	case *ast.LocalAssignStmt:
 		r.list(s.Exprs)
 		// "local f = function" is compiled as "local function f", whose body sees f. Only the latter has a last line.
@@ -110,7 +115,7 @@ func storesSafely(target, value ast.Expr) bool {
 }
 
 // condition turns the constants of a condition into comparisons. lua.Compile loses its way when a backward jump
-// lands on another jump, and only a constant condition or a break can begin a statement with one.
+// lands on another jump, and only a break, or a constant that is tested, can begin a statement with one.
 func (r *rewriter) condition(expr ast.Expr) ast.Expr {
 	return withoutConstants(r.expression(expr))
 }

@@ -20,7 +20,7 @@ func (r *rewriter) table(e *ast.TableExpr) ast.Expr {
 		for _, field := range e.Fields {
 			field.Value = r.expression(field.Value)
 			if field.Key != nil {
-				field.Key = r.expression(field.Key)
+				field.Key = r.storedKey(r.expression(field.Key))
 				single(field.Value)
 			}
 		}
@@ -29,6 +29,31 @@ func (r *rewriter) table(e *ast.TableExpr) ast.Expr {
 		return result
 	}
 	return r.helper(e.Line(), "", site.remember, result)
+}
+
+// FillSize estimates the memory taken by storing at a key, or returns 0 if that is little. gopher-lua keeps every
+// whole index below MaxArrayIndex in an array, and fills the gap before it in one instruction.
+func FillSize(key lua.LValue) int {
+	const slot = 16 // bytes
+	if n, ok := key.(lua.LNumber); ok && n >= 1<<16 && n < lua.LNumber(lua.MaxArrayIndex) && n == lua.LNumber(int(n)) {
+		return slot * int(n)
+	}
+	return 0
+}
+
+// storedKey has the memory checked before a store at an index far beyond any that the chunk has used.
+func (r *rewriter) storedKey(key ast.Expr) ast.Expr {
+	if value := scalar(key); value != nil && FillSize(value) == 0 {
+		return key
+	}
+	largest, reserve := 0, r.options.Reserve
+	return r.helper(key.Line(), "[]", func(L *lua.LState) int {
+		if size := FillSize(L.Get(1)); size > largest {
+			reserve(L, size-largest)
+			largest = size
+		}
+		return 1
+	}, single(key))
 }
 
 // longTable makes a chain of calls, newBuilder()(step, ...)(step, ...)(), which needs few registers. A step is true
@@ -42,7 +67,7 @@ func (r *rewriter) longTable(e *ast.TableExpr) ast.Expr {
 		if run := literalFields(fields); len(run) > 0 {
 			args, taken = []ast.Expr{r.constant(line, "", &lua.LUserData{Value: run, Metatable: lua.LNil})}, len(run)
 		} else if field := fields[0]; field.Key != nil {
-			args = []ast.Expr{at(line, &ast.FalseExpr{}), r.expression(field.Key), single(r.expression(field.Value))}
+			args = []ast.Expr{at(line, &ast.FalseExpr{}), r.storedKey(r.expression(field.Key)), single(r.expression(field.Value))}
 		} else {
 			args = []ast.Expr{at(line, &ast.TrueExpr{})}
 			for taken = 0; taken < min(len(fields), maxOperands) && fields[taken].Key == nil; taken++ {
@@ -68,7 +93,7 @@ type literal struct {
 func literalFields(fields []*ast.Field) (run []literal) {
 	for _, field := range fields {
 		l := literal{key: scalar(field.Key), value: scalar(field.Value)}
-		if field.Key != nil && (l.key == nil || l.key == lua.LNil) {
+		if field.Key != nil && (l.key == nil || l.key == lua.LNil || FillSize(l.key) > 0) {
 			break
 		}
 		if table, ok := field.Value.(*ast.TableExpr); ok {

@@ -13,7 +13,7 @@ import (
 // maxResults bounds what unpack and string.byte put on the stack.
 const maxResults = 1 << 18
 
-func baseFunctions(L *lua.LState) Functions {
+func baseFunctions(L *lua.LState, reserve Reserve) Functions {
 	nextField, nextItem := L.NewFunction(next), L.NewFunction(func(L *lua.LState) int {
 		i := Int(L, 2) + 1
 		if v := item(Arg[*lua.LTable](L, 1), i); v != lua.LNil {
@@ -36,6 +36,7 @@ func baseFunctions(L *lua.LState) Functions {
 		"rawequal":     func(L *lua.LState) int { return Return(L, lua.LBool(L.RawEqual(Any(L, 1), Any(L, 2)))) },
 		"rawget":       func(L *lua.LState) int { return Return(L, Arg[*lua.LTable](L, 1).RawGet(Any(L, 2))) },
 		"rawset": func(L *lua.LState) int {
+			reserve.slot(L)
 			L.RawSet(Arg[*lua.LTable](L, 1), Any(L, 2), Any(L, 3))
 			return Return(L, L.Get(1))
 		},

@@ -21,7 +21,7 @@ type Functions map[string]lua.LGFunction
 
 // Open sets the globals.
 func Open(L *lua.LState, seed uint64, reserve Reserve) {
-	baseFunctions(L).AddTo(L, L.G.Global)
+	baseFunctions(L, reserve).AddTo(L, L.G.Global)
 	L.SetGlobal("table", tableFunctions(reserve).Table(L))
 
 	mathematics := mathFunctions(seed).Table(L)

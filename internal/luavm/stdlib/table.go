@@ -62,6 +62,13 @@ func item(table *lua.LTable, i int) lua.LValue {
 	return table.RawGetH(lua.LNumber(i))
 }
 
+// slot checks the memory for a store in the first argument, a table, at the second.
+func (reserve Reserve) slot(L *lua.LState) {
+	if size := repair.FillSize(L.Get(2)); size > 0 {
+		reserve(L, size-repair.FillSize(lua.LNumber(Arg[*lua.LTable](L, 1).Len())))
+	}
+}
+
 func (reserve Reserve) concat(L *lua.LState) int {
 	table, separator := Arg[*lua.LTable](L, 1), OptString(L, 2, "")
 	out := buffer{L: L, reserve: reserve}
@@ -85,6 +92,7 @@ func (reserve Reserve) insert(L *lua.LState) int {
 	case 2:
 	case 3:
 		place = Int(L, 2)
+		reserve.slot(L)
 	default:
 		L.RaiseError("wrong number of arguments to 'insert'")
 	}
