@@ -73,7 +73,7 @@ func TestLegendAvoidsTheInsideOfABand(t *testing.T) {
 }
 
 func TestGivenSizeIsMetAndFilled(t *testing.T) {
-	for _, f := range []Figure{chain(10), logSweep(), timeCourses()} {
+	for _, f := range []Figure{chain(10), chain(24), logSweep(), timeCourses()} {
 		f.Width, f.Height = 3.4, 5
 		config, err := png.DecodeConfig(bytes.NewReader(render(t, PNG, f)))
 		if err != nil || config.Width != 1020 || config.Height != 1500 {
@@ -81,6 +81,12 @@ func TestGivenSizeIsMetAndFilled(t *testing.T) {
 		}
 		if s, _ := arrange(f); s.needed.X.Points() < 0.95*s.width || s.needed.Y.Points() < 0.95*s.height {
 			t.Errorf("the content takes %v of %g by %g", s.needed, s.width, s.height)
+		}
+		f.Height = 0
+		for f.Width = 3; f.Width < 8; f.Width += 0.4 {
+			if s, _ := arrange(f); s.width != f.Width*72 || s.needed.X.Points() < 0.95*s.width {
+				t.Errorf("at %g inches the content takes %v of %g", f.Width, s.needed.X, s.width)
+			}
 		}
 	}
 }

@@ -25,6 +25,7 @@ type panel struct {
 	traces, references     []trace
 	legend                 legend
 	legendAt               point // its top left corner
+	crampedSide            bool  // no room for the legend on the right; never unset, so that sizes settle
 	margins                box   // the room needed on each side of the data area
 }
 
@@ -146,7 +147,8 @@ func (p *panel) placeLegend(f *fonts, sideRoom float64) {
 		}
 	}
 	above, beside := p.legend.across(area.width()), p.legend.down(area.height()+2)
-	if short := above.rows <= 2 && above.width <= area.width(); short || p.heat != nil || beside.width > sideRoom {
+	p.crampedSide = p.crampedSide || beside.width > sideRoom
+	if short := above.rows <= 2 && above.width <= area.width(); short || p.heat != nil || p.crampedSide {
 		p.margins.top += above.height + 1
 		p.margins.right = max(p.margins.right, above.width-area.width())
 		p.legend, p.legendAt = above, pt(max(0, area.width()-above.width)/2, area.top+p.margins.top)

@@ -8,6 +8,7 @@ import (
 	"image/draw"
 	"image/png"
 	"math"
+	"slices"
 	"time"
 	"unicode/utf8"
 
@@ -123,8 +124,9 @@ func (c *pdfCanvas) DrawImage(r vg.Rectangle, picture image.Image) {
 		width++
 	}
 	c.imageWidths[width] = true
-	padded := image.NewRGBA(image.Rect(0, 0, width, size.Y))
+	padded := image.NewNRGBA(image.Rect(0, 0, width, size.Y))
 	draw.Draw(padded, picture.Bounds(), picture, image.Point{}, draw.Src)
+	bleed(padded)
 
 	var file bytes.Buffer
 	encoder := png.Encoder{CompressionLevel: png.BestSpeed}
@@ -137,4 +139,17 @@ func (c *pdfCanvas) DrawImage(r vg.Rectangle, picture image.Image) {
 	x, y := c.flip(vg.Point{X: r.Min.X, Y: r.Max.Y})
 	stretch := float64(width) / float64(size.X)
 	c.doc.ImageOptions(name, x, y, r.Size().X.Points()*stretch, r.Size().Y.Points(), false, options, 0, "")
+}
+
+// bleed gives each clear pixel the colour of the last visible one. Viewers scale
+// colour and opacity separately, and would otherwise mix in black.
+func bleed(picture *image.NRGBA) {
+	last := []uint8{255, 255, 255}
+	for pixel := range slices.Chunk(picture.Pix, 4) {
+		if pixel[3] == 0 {
+			copy(pixel, last)
+		} else {
+			last = pixel[:3]
+		}
+	}
 }

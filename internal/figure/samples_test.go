@@ -33,7 +33,9 @@ func decades(from, to float64, n int) []float64 {
 	return apply(linspace(from, to, n), func(e float64) float64 { return math.Pow(10, e) })
 }
 
-func bump(t, centre, width float64) float64 { return math.Exp(-math.Pow((t-centre)/width, 2)) }
+func bump(t, centre, width float64) float64 {
+	return math.Exp(-(t - centre) * (t - centre) / (width * width))
+}
 
 func single(p Panel) Figure { return Figure{Panels: []Panel{p}} }
 

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"image"
 	"image/png"
-	"io"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
@@ -56,7 +55,7 @@ func inspect(t *testing.T, r *Report, selectors []string) (found findings, site 
 	pages := map[string]string{"/": strings.Replace(inspector, "SELECTORS", string(list), 1), "/out/report.html": written(t, r.WriteHTML)}
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
 		w.Header().Set("Content-Type", "text/html") // the page must name its own encoding, as on disk
-		io.WriteString(w, pages[request.URL.Path])
+		fmt.Fprint(w, pages[request.URL.Path])
 	}))
 	defer server.Close()
 

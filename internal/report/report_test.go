@@ -108,7 +108,7 @@ func TestTranscriptAccountsForEveryByte(t *testing.T) {
 		var all bytes.Buffer
 		for i, size := range rapid.SliceOfN(rapid.IntRange(0, transcriptEnd), 0, 8).Draw(t, "sizes") {
 			line := fmt.Sprint(i, rapid.SampledFrom([]string{"\n", "."}).Draw(t, "end"))
-			io.MultiWriter(&kept, &all).Write(bytes.Repeat([]byte(line), size))
+			fmt.Fprint(io.MultiWriter(&kept, &all), strings.Repeat(line, size))
 		}
 		e, whole := kept.excerpt(), all.String()
 		if !strings.HasPrefix(whole, e.Head) || !strings.HasSuffix(whole, e.Tail) || len(e.Head)+e.Omitted+len(e.Tail) != len(whole) ||
