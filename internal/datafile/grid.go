@@ -124,24 +124,26 @@ func (g *grid) titles(width int) int {
 		return count(r.fields, field.isValue) == 0 && len(r.fields) <= width && filled >= max(width-1, 1) && !lone
 	}
 	last := g.rows[len(g.rows)-1].fields
+	endsInValues, endsInWords, labelled := count(last, field.isValue) > 0, count(last, field.isWord) > 0, g.startsWithLabel(last)
 	certain := 0
 	for i, r := range g.rows[:len(g.rows)-1] {
 		next := g.rows[i+1]
 		words, values := count(r.fields, field.isWord), count(r.fields, field.isValue)
 		switch {
 		case namesColumns(r):
-			apart := next.line > r.line+1 && count(last, field.isValue) > 0
-			if !namesColumns(next) || len(r.fields) == width && !apart || len(next.fields) < width || count(last, field.isValue) == 0 {
+			// Of two such rows, the first is a title only if it is short or stands apart.
+			apart := next.line > r.line+1
+			if !namesColumns(next) || len(r.fields) == width && !apart || len(next.fields) < width || !endsInValues {
 				return i
 			}
 		case words == 0, values > 0 && len(r.fields) == width:
 			return certain
 		case certain < i:
 		case values > 0:
-			if words > 1 && count(last, field.isWord) == 0 {
+			if words > 1 && !endsInWords {
 				certain++
 			}
-		case width == 2 && len(r.fields) == 1 && g.startsWithLabel(last) && !namesColumns(next):
+		case width == 2 && len(r.fields) == 1 && labelled && !namesColumns(next):
 			return i // the name of the one column beside the labels
 		case len(r.fields) != width || !last[0].isWord():
 			certain++
