@@ -35,6 +35,9 @@ func FuzzRun(f *testing.F) {
 			f.Add(c.script)
 		}
 	}
+	for seed := range uint64(10) {
+		f.Add(prelude + generateProgram(seed))
+	}
 	f.Fuzz(func(t *testing.T, script string) {
 		ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
 		defer cancel()

@@ -81,7 +81,7 @@ func (vm *VM) openLoaders() {
 		"loadstring": vm.load,
 		"loadfile": func(L *lua.LState) int {
 			chunk, err := vm.loadFile(L, stdlib.String(L, 1))
-			return returnChunk(L, chunk, err, 3)
+			return vm.returnChunk(L, chunk, err, 3)
 		},
 		"dofile": func(L *lua.LState) int {
 			chunk, err := vm.loadFile(L, stdlib.String(L, 1))
@@ -121,10 +121,11 @@ func (vm *VM) load(L *lua.LState) int {
 		text = pieces.String()
 	}
 	chunk, err := vm.compile(L, chunkName(stdlib.OptString(L, 2, name)), text, nil)
-	return returnChunk(L, chunk, err, 4)
+	return vm.returnChunk(L, chunk, err, 4)
 }
 
-func returnChunk(L *lua.LState, chunk *lua.LFunction, err error, environmentIndex int) int {
+func (vm *VM) returnChunk(L *lua.LState, chunk *lua.LFunction, err error, environmentIndex int) int {
+	vm.reserve(L, 0)
 	if err != nil {
 		return stdlib.Return(L, lua.LNil, lua.LString(err.Error()))
 	}

@@ -66,7 +66,7 @@ var runaways = []string{
 	"local t = {[6e7] = 1}",
 	"rawset({}, 6e7, 1)",
 	"table.insert({}, 6e7, 1)",
-	"loadstring(('x = 1 '):rep(2e6))",
+	"return loadstring(('x = 1 '):rep(2e6))",
 	"local s, t = ('x'):rep(1e7), {} for i = 1, 1e4 do t[i] = s end table.concat(t)",
 	"local s = ('x'):rep(1e6) s:gsub('.', s)",
 	"local s = 'x' while true do s = ('%s%s'):format(s, s) end",

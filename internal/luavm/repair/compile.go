@@ -8,6 +8,7 @@ package repair
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -106,9 +107,20 @@ func (r *rewriter) link(proto *lua.FunctionProto, source function) {
 	}
 	proto.NumUsedRegisters++ // a tail call drops the callee's last register
 	proto.LastLineDefined = source.lastLine
+	mendLines(proto.DbgSourcePositions, source.lastLine)
 	mendScopes(proto, source.registers)
 	for _, inner := range proto.FunctionPrototypes {
 		r.link(inner, r.functions[inner.LastLineDefined-1])
+	}
+}
+
+// mendLines gives a line to the final return, and to the instructions that have none: an interruption can name any.
+func mendLines(lines []int, lastLine int) {
+	lines[len(lines)-1] = lastLine
+	previous := 1
+	for i := range lines {
+		previous = cmp.Or(lines[i], previous)
+		lines[i] = previous
 	}
 }
 
