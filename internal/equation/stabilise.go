@@ -75,6 +75,7 @@ func (s *stabiliser) asBinomial(n *graph.Node) (binomial, bool) {
 		return binomial{}, false
 	}
 	base, other := factorise(n.Args[0]), factorise(n.Args[1])
+	s.work += len(base.factors) + len(other.factors)
 	if n.Op == graph.Sub {
 		other.above = -other.above
 	}
@@ -125,19 +126,40 @@ func (s *stabiliser) reflect(p product, i int) (product, bool) {
 	return p.without(i, j).times(factorise(s.b.Apply(graph.Sigmoid, u)), false), true
 }
 
-// removeZero turns exp(u) - 1 into u exprel(u) if part of u then cancels. Beside
-// an exprel, it cancels what an inner product had to leave.
+// removeZero turns exp(u) - 1 into u exprel(u) if part of u then cancels, if need
+// be against another such factor. Beside an exprel, it cancels what an inner
+// product had to leave.
 func (s *stabiliser) removeZero(p product, i int) (product, bool) {
 	f := p.factors[i]
-	if sum, ok := s.asBinomial(f.node); ok && math.Abs(sum.ratio+1) <= rounding {
-		zero := product{above: -1, below: 1}.times(factorise(sum.u), false)
-		rest := p.without(i).times(sum.base, f.below).times(factorise(s.b.Apply(graph.Exprel, sum.u)), f.below)
-		return s.cancel(rest, product{above: 1, below: 1}.times(zero, f.below), f.below)
+	rest, zero, found := s.extractZero(p, i)
+	if !found {
+		if f.below && p.count(graph.Exprel) > 0 {
+			return s.cancel(p.without(i), product{1, 1, []factor{f}}, true)
+		}
+		return p, false
 	}
-	if f.below && p.count(graph.Exprel) > 0 {
-		return s.cancel(p.without(i), product{1, 1, []factor{f}}, true)
+	result, ok := s.cancel(rest, zero, f.below)
+	for j := 0; !ok && j < len(rest.factors); j++ {
+		if rest.factors[j].below == f.below {
+			continue
+		}
+		if others, opposite, found := s.extractZero(rest, j); found {
+			result, ok = s.cancel(others.times(opposite, false), zero, f.below)
+		}
 	}
-	return p, false
+	return result, ok
+}
+
+// extractZero writes p as rest × zero if its factor i is a multiple of
+// 1 - exp(u). Then zero is -u, on that factor's side of the fraction bar.
+func (s *stabiliser) extractZero(p product, i int) (rest, zero product, found bool) {
+	f := p.factors[i]
+	sum, ok := s.asBinomial(f.node)
+	if !ok || math.Abs(sum.ratio+1) > rounding {
+		return p, p, false
+	}
+	rest = p.without(i).times(sum.base, f.below).times(factorise(s.b.Apply(graph.Exprel, sum.u)), f.below)
+	return rest, product{above: -1, below: 1}.times(factorise(sum.u), f.below), true
 }
 
 // cancel returns rest × zero, and whether a factor of zero on the given side of
