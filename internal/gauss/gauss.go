@@ -1,0 +1,84 @@
+// Package gauss draws Gaussian numbers, in independent streams side by side.
+//
+// Each stream is a xoshiro256++ generator (Blackman and Vigna, 2021). Two of its
+// words make two numbers by the Box-Muller transform. The first gives a uniform u,
+// and the radius √(-2 ln u), which reaches 8.57. The second gives an angle θ
+// between -π/4 and π/4, where short polynomials serve for the sine and cosine, and
+// two signs. The point (cos θ + sin θ, cos θ - sin θ)/√2 is uniform on the first
+// quarter of the circle, and the signs spread it over the whole.
+package gauss
+
+import "github.com/fnsim/fnsim/internal/kernel"
+
+// Lanes is the number of streams in a Source.
+const Lanes = 16
+
+// Generator is the compiled code that Sources share. It is immutable.
+type Generator struct {
+	kernel *kernel.Kernel // nil for the portable back end, where plain Go is faster
+}
+
+// NewGenerator compiles the generator. Every back end gives the same numbers.
+func NewGenerator(backend kernel.Backend) *Generator {
+	if backend == kernel.Portable {
+		return &Generator{}
+	}
+	return &Generator{kernel.Compile(program(), backend)}
+}
+
+// Source is Lanes streams, for one goroutine.
+type Source struct {
+	state *state
+	sd    [1]float64
+	frame *kernel.Frame
+}
+
+// state holds word w of lane l's generator in the bits of element w*Lanes + l.
+type state [4 * Lanes]float64
+
+// NewSource returns a Source whose lanes must each be seeded before use.
+func (g *Generator) NewSource() *Source {
+	s := &Source{state: new(state)}
+	if g.kernel != nil {
+		s.frame = g.kernel.NewFrame()
+		s.frame.Bind(stateStream, s.state[:], 0)
+		s.frame.Bind(scaleStream, s.sd[:], 0)
+	}
+	return s
+}
+
+// Seed starts one lane's stream. Any two different keys give unrelated streams.
+func (s *Source) Seed(lane int, seed, trial, stream uint64) {
+	// Each step can be undone, so different keys give different states. After two
+	// rounds every word depends on every bit. No key gives the state of all zeros.
+	a, b, c := seed, trial, stream
+	for range 2 {
+		a = mix(a + c)
+		b = mix(b + a)
+		c = mix(c + b)
+	}
+	s.state.set(lane, words{a, b, c, mix(a + c)})
+}
+
+// mix is a step of SplitMix64 (Steele, Lea and Flood, 2014), with Stafford's constants.
+func mix(x uint64) uint64 {
+	x += 0x9e3779b97f4a7c15
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}
+
+// Fill writes numbers of mean 0 and standard deviation sd. dst[i] comes from
+// lane i % Lanes, and len(dst) must be a multiple of 2*Lanes.
+func (s *Source) Fill(dst []float64, sd float64) {
+	if len(dst)%(2*Lanes) != 0 {
+		panic("gauss: the length is not a multiple of twice the lanes")
+	}
+	if s.frame == nil {
+		s.state.fill(dst, sd)
+		return
+	}
+	s.sd[0] = sd
+	s.frame.Bind(outputStream, dst, 2*Lanes)
+	s.frame.Run(0, len(dst)/(2*Lanes))
+}

@@ -1,0 +1,77 @@
+package kernel
+
+import (
+	"math"
+	"math/big"
+)
+
+// These are references in 256 bits, for where Go's own functions lose accuracy.
+
+func wide(x float64) *big.Float { return new(big.Float).SetPrec(256).SetFloat64(x) }
+
+func narrow(x *big.Float) float64 {
+	f, _ := x.Float64()
+	return f
+}
+
+func times(x, y *big.Float) *big.Float { return wide(0).Mul(x, y) }
+func over(x, y *big.Float) *big.Float  { return wide(0).Quo(x, y) }
+func plus(x, y *big.Float) *big.Float  { return wide(0).Add(x, y) }
+func minus(x, y *big.Float) *big.Float { return wide(0).Sub(x, y) }
+
+// wideExp sums the series at x/2^20, and squares twenty times.
+func wideExp(x *big.Float) *big.Float {
+	small, sum := times(x, wide(0x1p-20)), wide(1)
+	for j := 18.0; j > 0; j-- {
+		sum = plus(wide(1), over(times(sum, small), wide(j)))
+	}
+	for range 20 {
+		sum = times(sum, sum)
+	}
+	return sum
+}
+
+// wideLog refines an estimate by Newton's method.
+func wideLog(x float64) *big.Float {
+	fraction, exponent := math.Frexp(x)
+	y := wide(math.Log(fraction) + float64(exponent)*math.Ln2)
+	for range 2 {
+		y = plus(y, minus(over(wide(x), wideExp(y)), wide(1)))
+	}
+	return y
+}
+
+func exactExp(x float64) float64    { return narrow(wideExp(wide(x))) }
+func exactLog(x float64) float64    { return narrow(wideLog(x)) }
+func exactPow(x, y float64) float64 { return narrow(wideExp(times(wide(y), wideLog(x)))) }
+
+func exactExprel(order int, u float64) float64 {
+	if math.Abs(u) < 1 {
+		sum, term := wide(0), wide(1)
+		for j := range 30 {
+			sum = plus(sum, over(term, wide(float64(j+order+1))))
+			term = over(times(term, wide(u)), wide(float64(j+1)))
+		}
+		return narrow(sum)
+	}
+	exp := wideExp(wide(u))
+	e := over(minus(exp, wide(1)), wide(u))
+	for k := 1; k <= order; k++ {
+		e = over(minus(exp, times(wide(float64(k)), e)), wide(u))
+	}
+	return narrow(e)
+}
+
+// exactSinCos takes whole turns away, and sums the series.
+func exactSinCos(x float64) (sin, cos *big.Float) {
+	turn, _ := wide(0).SetString("6.283185307179586476925286766559005768394338798750211641949889184615632812572")
+	turns, _ := over(wide(x), turn).Int(nil)
+	r := minus(wide(x), times(wide(0).SetInt(turns), turn))
+	sin, cos = wide(1), wide(1)
+	square := times(r, r)
+	for j := 70.0; j > 0; j -= 2 {
+		sin = minus(wide(1), over(times(sin, square), wide(j*(j+1))))
+		cos = minus(wide(1), over(times(cos, square), wide(j*(j-1))))
+	}
+	return times(sin, r), cos
+}
