@@ -9,6 +9,7 @@ import "math"
 type Builder struct {
 	nodes       map[identity]*Node
 	derivatives map[[2]*Node]*Node
+	squares     map[*Node]*Node
 }
 
 // identity holds the value as bits, so that NaN equals itself and -0 is not 0.
@@ -22,7 +23,7 @@ type identity struct {
 
 // NewBuilder returns an empty Builder.
 func NewBuilder() *Builder {
-	return &Builder{nodes: map[identity]*Node{}, derivatives: map[[2]*Node]*Node{}}
+	return &Builder{nodes: map[identity]*Node{}, derivatives: map[[2]*Node]*Node{}, squares: map[*Node]*Node{}}
 }
 
 // Len is the number of nodes made so far.
@@ -126,7 +127,10 @@ func (b *Builder) Square(x *Node) *Node {
 		return b.Square(x.Args[0])
 	case Mul, Div:
 		if x.Args[0] != x.Args[1] {
-			return b.Apply(x.Op, b.Square(x.Args[0]), b.Square(x.Args[1]))
+			if b.squares[x] == nil {
+				b.squares[x] = b.Apply(x.Op, b.Square(x.Args[0]), b.Square(x.Args[1]))
+			}
+			return b.squares[x]
 		}
 	}
 	return b.Mul(x, x)

@@ -48,11 +48,12 @@ func (b *Builder) differentiate(n, x *Node) *Node {
 		return b.Select(b.Apply(Less, v, u), dv, du)
 	case Max:
 		return b.Select(b.Apply(Less, u, v), dv, du)
-	case Pow: // the test of v = 0 keeps the high derivatives of u² finite at u = 0
-		zero := b.Const(0)
-		lower := b.Mul(v, b.Apply(Pow, u, b.Sub(v, b.Const(1))))
+	case Pow: // the tests of v = 0 and u = 0 keep the derivatives of u² finite at u = 0
+		zero, one := b.Const(0), b.Const(1)
+		lower := b.Mul(v, b.Apply(Pow, u, b.Sub(v, one)))
 		byBase := b.Select(b.Apply(Equal, v, zero), zero, lower)
-		return b.Add(b.Mul(du, byBase), b.Mul(dv, b.Mul(n, b.Apply(Log, u))))
+		log := b.Apply(Log, b.Select(b.Apply(Equal, u, zero), one, u))
+		return b.Add(b.Mul(du, byBase), b.Mul(dv, b.Mul(n, log)))
 	}
 	panic(fmt.Sprintf("graph: operation %d has no derivative", n.Op))
 }
