@@ -149,3 +149,11 @@ func TestXPPRefusesWhatItCannotHold(t *testing.T) {
 		}
 	}
 }
+
+func TestALongRunInXPPKeepsFewerRows(t *testing.T) {
+	s, _ := decays(99)
+	s.Duration, s.Step = 10_000, 0.01
+	if file, err := XPP(s); err != nil || !strings.Contains(file, "total=10000, dt=0.01, nout=5, maxstor=200010,") {
+		t.Errorf("got %v and the options %s", err, xppOptions(s))
+	}
+}
