@@ -1,7 +1,6 @@
 package portable
 
 import (
-	"math"
 	"math/bits"
 	"unsafe"
 
@@ -16,9 +15,9 @@ type eight = [8]float64
 // block runs the body on one block. A condition is a bit for each lane, in the
 // first word of its block.
 func (c *Code) block(b *bases) (stop bool) {
-	size := 8 * c.width
-	for i := range c.body {
-		in := &c.body[i]
+	size, body := 8*c.width, c.body
+	for i := range body {
+		in := &body[i]
 		pd, px, py := b.at(in.dst), b.at(in.x), b.at(in.y)
 		switch in.op {
 		case ir.Move:
@@ -49,12 +48,16 @@ func (c *Code) block(b *bases) (stop bool) {
 				d[0], d[1], d[2], d[3] = x[0]/y[0], x[1]/y[1], x[2]/y[2], x[3]/y[3]
 				d[4], d[5], d[6], d[7] = x[4]/y[4], x[5]/y[5], x[6]/y[6], x[7]/y[7]
 			}
-		case ir.MulAdd:
-			mulAdd(pd, px, py, b.at(in.z), size)
-		case ir.MulSub:
-			mulSub(pd, px, py, b.at(in.z), size)
-		case ir.NegMulAdd:
-			negMulAdd(pd, px, py, b.at(in.z), size)
+		case mapTwice:
+			b.maps(in).twice(pd, px, size)
+		case mappedAdd:
+			b.maps(in).add(pd, px, py, size)
+		case mappedMul:
+			b.maps(in).mul(pd, px, py, size)
+		case mappedFused:
+			b.maps(in).fused(pd, px, py, b.at(in.z), size)
+		case scaledFused:
+			b.maps(in).scaledFused(pd, py, b.at(in.z), size)
 		case ir.Less:
 			var lanes uint64
 			for at := 0; at < size; at += 64 {
@@ -64,8 +67,12 @@ func (c *Code) block(b *bases) (stop bool) {
 				lanes |= (low | high<<4) << (at / 8 & 63)
 			}
 			*(*uint64)(pd) = lanes
-		case ir.Both, ir.Either, ir.Differ:
-			*(*uint64)(pd) = in.op.Compute(*(*uint64)(px), *(*uint64)(py), 0, 0)
+		case ir.Both:
+			*(*uint64)(pd) = *(*uint64)(px) & *(*uint64)(py)
+		case ir.Either:
+			*(*uint64)(pd) = *(*uint64)(px) | *(*uint64)(py)
+		case ir.Differ:
+			*(*uint64)(pd) = *(*uint64)(px) ^ *(*uint64)(py)
 		case ir.Stop:
 			stop = *(*uint64)(px) != 0
 		case ir.Exp:
@@ -92,48 +99,6 @@ func bit(holds bool) uint64 {
 		return 1
 	}
 	return 0
-}
-
-func mulAdd(pd, px, py, pz unsafe.Pointer, size int) {
-	for at := 0; at < size; at += 64 {
-		d, x, y, z := part(pd, at), part(px, at), part(py, at), part(pz, at)
-		d[0] = math.FMA(x[0], y[0], z[0])
-		d[1] = math.FMA(x[1], y[1], z[1])
-		d[2] = math.FMA(x[2], y[2], z[2])
-		d[3] = math.FMA(x[3], y[3], z[3])
-		d[4] = math.FMA(x[4], y[4], z[4])
-		d[5] = math.FMA(x[5], y[5], z[5])
-		d[6] = math.FMA(x[6], y[6], z[6])
-		d[7] = math.FMA(x[7], y[7], z[7])
-	}
-}
-
-func mulSub(pd, px, py, pz unsafe.Pointer, size int) {
-	for at := 0; at < size; at += 64 {
-		d, x, y, z := part(pd, at), part(px, at), part(py, at), part(pz, at)
-		d[0] = math.FMA(x[0], y[0], -z[0])
-		d[1] = math.FMA(x[1], y[1], -z[1])
-		d[2] = math.FMA(x[2], y[2], -z[2])
-		d[3] = math.FMA(x[3], y[3], -z[3])
-		d[4] = math.FMA(x[4], y[4], -z[4])
-		d[5] = math.FMA(x[5], y[5], -z[5])
-		d[6] = math.FMA(x[6], y[6], -z[6])
-		d[7] = math.FMA(x[7], y[7], -z[7])
-	}
-}
-
-func negMulAdd(pd, px, py, pz unsafe.Pointer, size int) {
-	for at := 0; at < size; at += 64 {
-		d, x, y, z := part(pd, at), part(px, at), part(py, at), part(pz, at)
-		d[0] = math.FMA(-x[0], y[0], z[0])
-		d[1] = math.FMA(-x[1], y[1], z[1])
-		d[2] = math.FMA(-x[2], y[2], z[2])
-		d[3] = math.FMA(-x[3], y[3], z[3])
-		d[4] = math.FMA(-x[4], y[4], z[4])
-		d[5] = math.FMA(-x[5], y[5], z[5])
-		d[6] = math.FMA(-x[6], y[6], z[6])
-		d[7] = math.FMA(-x[7], y[7], z[7])
-	}
 }
 
 // uncommon does the remaining operations, a lane at a time.
@@ -169,11 +134,11 @@ func uncommon(in *instr, d, x, y, z []uint64) {
 		}
 	case ir.RotateLeft:
 		for i := range d {
-			d[i] = bits.RotateLeft64(x[i], in.count)
+			d[i] = bits.RotateLeft64(x[i], int(in.count))
 		}
 	default:
 		for i := range d {
-			d[i] = in.op.Compute(x[i], y[i], z[i], in.count)
+			d[i] = in.op.Compute(x[i], y[i], z[i], int(in.count))
 		}
 	}
 }

@@ -8,6 +8,7 @@ package portable
 
 import (
 	"math"
+	"slices"
 	"unsafe"
 
 	"github.com/fnsim/fnsim/internal/kernel/ir"
@@ -16,138 +17,178 @@ import (
 // scratch is the base of the operands that are in no stream.
 const scratch = ir.MaxStreams
 
-// operand is the address of a block: so many bytes from a stream's, or from the scratch space.
+// operand is the address of a block: so many bytes into the part of a stream's
+// row that the program reaches, or into the scratch space.
 type operand struct{ base, offset int }
 
 type instr struct {
 	op           ir.Op
-	count        int // of a shift
+	count        int32 // of a shift
+	maps         int   // where the operands' maps are in the scratch space, in bytes
 	dst, x, y, z operand
+}
+
+// broadcast keeps a block, and the maps that use its value, up to date.
+type broadcast struct {
+	block, from operand
+	copies      []signedCopy
+}
+
+type signedCopy struct {
+	offset int // in the scratch space, in bytes
+	sign   uint64
 }
 
 // Code is a Program ready to interpret. It is immutable.
 type Code struct {
 	lanes, width int // lanes in a row, and in a block
-	streams      []int
+	reaches      []ir.Reach
 	indexed      [ir.MaxStreams]bool
-	initial      []float64 // the scratch space, with the constants in place
-	shared       []instr   // the Broadcasts, done once a row
+	byLane       [ir.MaxStreams]bool // whether a stream has a Load or a Store
+	initial      []float64           // the scratch space, with the constants in place
+	broadcasts   []broadcast
 	body         []instr
 }
 
 // Compile prepares p, which may hold whole Exp and Sigmoid instructions.
 func Compile(p *ir.Program) *Code {
-	c := &Code{lanes: p.Lanes, width: min(p.Lanes, 8), indexed: p.Indexed}
+	c := &Code{lanes: p.Lanes, width: min(p.Lanes, 8), reaches: p.Reaches(), indexed: p.Indexed}
 	if p.Lanes%16 == 0 {
 		c.width = 16
 	}
-	for _, r := range p.Reaches() {
-		c.streams = append(c.streams, r.Stream)
+	t := translation{Code: c, code: p.Code, values: make([]value, len(p.Code)), loads: map[ir.Place]*value{}}
+	for _, r := range c.reaches {
+		t.low[r.Stream] = r.Low
 	}
-	t := translation{Code: c, code: p.Code, at: make([]operand, len(p.Code))}
-	t.survey()
-	for i := range p.Code {
-		t.translate(ir.Value(i))
+	forms, absorbed := absorb(p.Code, c.width > 1)
+	t.survey(forms)
+	for v, f := range forms {
+		if !absorbed[v] {
+			t.translate(ir.Value(v), f)
+		}
 	}
 	return c
 }
 
 // NewScratch returns the space that a Call to c needs.
 func (c *Code) NewScratch() unsafe.Pointer {
-	space := make([]float64, len(c.initial)+1)
-	copy(space, c.initial)
-	return unsafe.Pointer(&space[0])
+	return unsafe.Pointer(unsafe.SliceData(slices.Clone(c.initial)))
 }
 
 // Work is about how many machine instructions a row takes.
-func (c *Code) Work() int { return (len(c.shared) + len(c.body)) * c.lanes * 8 }
+func (c *Code) Work() int { return (len(c.broadcasts) + len(c.body)) * c.lanes * 8 }
 
 type translation struct {
 	*Code
-	code    []ir.Instr
-	at      []operand
-	lastUse []ir.Value
-	store   []ir.Value            // a Store of each value, or 0
-	loads   map[ir.Place]ir.Value // the Load of each place
-	copied  []bool                // the Loads that are needed after the Store to their place
-	free    []operand
+	code   []ir.Instr
+	low    [ir.MaxStreams]int
+	values []value
+	loads  map[ir.Place]*value
+	free   []operand
 }
 
-func (t *translation) survey() {
-	t.lastUse, t.store = make([]ir.Value, len(t.code)), make([]ir.Value, len(t.code))
-	t.loads, t.copied = map[ir.Place]ir.Value{}, make([]bool, len(t.code))
-	for i := range t.code {
-		in := &t.code[i]
-		for _, arg := range in.Operands() {
-			t.lastUse[arg] = ir.Value(i)
+type value struct {
+	at        operand
+	lastUse   ir.Value
+	store     *ir.Instr // one that stores it, if any does
+	copied    bool      // a Load that is needed after the Store to its place
+	broadcast int       // its index, if it is one
+}
+
+func (t *translation) survey(forms []form) {
+	for v, f := range forms {
+		for _, term := range f.terms {
+			t.values[term.value].lastUse = ir.Value(v)
 		}
-		switch in.Op {
+		switch in := &t.code[v]; in.Op {
 		case ir.Load:
-			t.loads[in.Place()] = ir.Value(i)
+			t.loads[in.Place()], t.byLane[in.Stream] = &t.values[v], true
 		case ir.Store:
-			t.store[in.Args[0]] = ir.Value(i)
+			t.values[in.Args[0]].store, t.byLane[in.Stream] = in, true
 		}
 	}
-	for i := range t.code {
-		if in := &t.code[i]; in.Op == ir.Store {
-			if old, loaded := t.loads[in.Place()]; loaded && t.lastUse[old] > ir.Value(i) {
-				t.copied[old] = true
-				t.at[old] = t.newBlock(0)
-				t.body = append(t.body, move(t.at[old], inStream(in)))
+	for v := range t.code {
+		if in := &t.code[v]; in.Op == ir.Store {
+			if old := t.loads[in.Place()]; old != nil && old.lastUse > ir.Value(v) {
+				old.at, old.copied = t.newBlock(0), true
+				t.move(old.at, t.inStream(in))
 			}
 		}
 	}
 }
 
-func move(dst, src operand) instr { return instr{op: ir.Move, dst: dst, x: src, y: src} }
+func (t *translation) move(dst, src operand) {
+	if dst != src {
+		t.body = append(t.body, instr{op: ir.Move, dst: dst, x: src, y: src})
+	}
+}
 
-func inStream(in *ir.Instr) operand { return operand{int(in.Stream), int(in.Imm) * 8} }
+func (t *translation) inStream(in *ir.Instr) operand {
+	return operand{int(in.Stream), 8 * (int(in.Imm) - t.low[in.Stream])}
+}
 
 func (t *translation) newBlock(value float64) operand {
-	at := operand{scratch, len(t.initial) * 8}
+	at := operand{scratch, 8 * len(t.initial)}
 	for range t.width {
 		t.initial = append(t.initial, value)
 	}
 	return at
 }
 
-func (t *translation) translate(v ir.Value) {
-	switch in := &t.code[v]; in.Op {
+func (t *translation) translate(v ir.Value, f form) {
+	switch in, state := &t.code[v], &t.values[v]; in.Op {
 	case ir.Const:
-		t.at[v] = t.newBlock(math.Float64frombits(uint64(in.Imm)))
+		state.at = t.newBlock(math.Float64frombits(uint64(in.Imm)))
 	case ir.Broadcast:
-		t.at[v] = t.newBlock(0)
-		t.shared = append(t.shared, move(t.at[v], inStream(in)))
+		state.at, state.broadcast = t.newBlock(0), len(t.broadcasts)
+		t.broadcasts = append(t.broadcasts, broadcast{block: state.at, from: t.inStream(in)})
 	case ir.Load:
-		if !t.copied[v] {
-			t.at[v] = inStream(in)
+		if !state.copied {
+			state.at = t.inStream(in)
 		}
 	case ir.Store:
-		if from := t.at[in.Args[0]]; from != inStream(in) {
-			t.body = append(t.body, move(inStream(in), from))
-		}
+		t.move(t.inStream(in), t.values[in.Args[0]].at)
 	default:
-		t.at[v] = t.destination(v)
-		args := [3]operand{t.at[v], t.at[v], t.at[v]} // an unused operand is still a valid address
-		for i, arg := range in.Operands() {
-			args[i] = t.at[arg]
-		}
-		t.body = append(t.body, instr{in.Op, int(in.Imm), t.at[v], args[0], args[1], args[2]})
-		for _, arg := range in.Operands() {
-			if t.lastUse[arg] == v && t.at[arg].base == scratch && t.code[arg].Op.Arity() > 0 {
-				t.lastUse[arg] = 0
-				t.free = append(t.free, t.at[arg])
+		state.at = t.destination(v)
+		args, maps := [3]operand{state.at, state.at, state.at}, 8*len(t.initial) // an unused operand is still an address
+		for i, term := range f.terms {
+			args[i] = t.values[term.value].at
+			if f.op >= mapTwice {
+				t.addFactor(term.scale, 1)
+				t.addFactor(term.shift, math.Copysign(0, -1))
+			}
+			if arg := &t.values[term.value]; arg.lastUse == v && arg.at.base == scratch && t.code[term.value].Op.Arity() > 0 {
+				arg.lastUse, t.free = 0, append(t.free, arg.at)
 			}
 		}
+		if f.op >= mapTwice && len(f.terms) == 2 {
+			t.initial = append(t.initial, 0, 0) // there are always three maps
+		}
+		t.body = append(t.body, instr{f.op, int32(in.Imm), maps, state.at, args[0], args[1], args[2]})
 	}
+}
+
+// addFactor appends a scale or a shift to the scratch space.
+func (t *translation) addFactor(f factor, neutral float64) {
+	var sign uint64
+	if f.negated {
+		sign = ir.SignBit
+	}
+	if f.value != absent {
+		state := &t.values[f.value]
+		if neutral = t.initial[state.at.offset/8]; t.code[f.value].Op == ir.Broadcast {
+			b := &t.broadcasts[state.broadcast]
+			b.copies = append(b.copies, signedCopy{8 * len(t.initial), sign})
+		}
+	}
+	t.initial = append(t.initial, math.Float64frombits(math.Float64bits(neutral)^sign))
 }
 
 // destination is where v will be stored, unless what is there is still needed.
 func (t *translation) destination(v ir.Value) operand {
-	if t.store[v] != 0 {
-		store := &t.code[t.store[v]]
-		if old, loaded := t.loads[store.Place()]; !loaded || t.copied[old] || t.lastUse[old] <= v {
-			return inStream(store)
+	if store := t.values[v].store; store != nil {
+		if old := t.loads[store.Place()]; old == nil || old.copied || old.lastUse <= v {
+			return t.inStream(store)
 		}
 	}
 	if last := len(t.free) - 1; last >= 0 {

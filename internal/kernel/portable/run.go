@@ -8,66 +8,72 @@ import (
 	"github.com/fnsim/fnsim/internal/kernel/lower"
 )
 
-// bases holds where the operands of the current block count from: an offset in
-// bytes into each stream, then the scratch space. The sum is formed last, so no
-// pointer ever leaves its slice. The length is a power of two, to spare a bounds check.
-type bases [16]struct {
-	data   unsafe.Pointer
-	offset int
-}
+// bases holds where the operands of the current block count from: the streams,
+// then the scratch space. The length is a power of two, to spare a bounds check.
+type bases [16]unsafe.Pointer
 
-func (b *bases) at(o operand) unsafe.Pointer {
-	base := &b[o.base&15]
-	return unsafe.Add(base.data, base.offset+o.offset)
-}
+func (b *bases) at(o operand) unsafe.Pointer { return unsafe.Add(b[o.base&15], o.offset) }
 
 // Run does the call's rows.
 func (c *Code) Run(call *ir.Call) {
 	var b bases
-	b[scratch].data = call.Scratch
+	b[scratch] = call.Scratch
 	for row := call.First; row < call.End; row++ {
-		for _, s := range c.streams {
-			stream := &call.Streams[s]
-			b[s].data, b[s].offset = stream.Data, row*stream.Stride
-			if c.indexed[s] {
-				b[s].offset = 8 * int(*(*int32)(unsafe.Add(unsafe.Pointer(stream.Starts), 4*row)))
+		for _, r := range c.reaches {
+			stream := &call.Streams[r.Stream]
+			start := row * stream.Stride
+			if c.indexed[r.Stream] {
+				start = 8 * int(*(*int32)(unsafe.Add(unsafe.Pointer(stream.Starts), 4*row)))
 			}
+			b[r.Stream] = unsafe.Add(stream.Data, start+8*r.Low)
 		}
-		if c.row(&b) {
-			call.End = row
+		c.broadcast(&b)
+		if c.width == 1 {
+			if c.single(&b) {
+				call.End = row
+			}
+			continue
+		}
+		for lane := c.width; ; lane += c.width {
+			if c.block(&b) {
+				call.End = row
+			}
+			if lane == c.lanes {
+				break
+			}
+			for _, r := range c.reaches {
+				if c.byLane[r.Stream] {
+					b[r.Stream] = unsafe.Add(b[r.Stream], 8*c.width)
+				}
+			}
 		}
 	}
 }
 
-func (c *Code) row(b *bases) (stop bool) {
-	for i := range c.shared {
-		// Most of these are parameters, which are in place from the last row.
-		in := &c.shared[i]
-		if dst, value := (*uint64)(b.at(in.dst)), *(*uint64)(b.at(in.x)); *dst != value {
-			block := unsafe.Slice(dst, c.width)
-			for lane := range block {
-				block[lane] = value
-			}
+// broadcast spreads the values that have changed. Most are parameters, which have not.
+func (c *Code) broadcast(b *bases) {
+	space := b[scratch]
+	for i := range c.broadcasts {
+		s := &c.broadcasts[i]
+		block, value := unsafe.Add(space, s.block.offset), *(*uint64)(b.at(s.from))
+		if *(*uint64)(block) == value {
+			continue
 		}
-	}
-	if c.width == 1 {
-		return c.single(b)
-	}
-	for lane := c.width; ; lane += c.width {
-		stop = c.block(b) || stop
-		if lane == c.lanes {
-			return stop
+		words := c.words(block)
+		for lane := range words {
+			words[lane] = value
 		}
-		for _, s := range c.streams {
-			b[s].offset += 8 * c.width
+		for _, to := range s.copies {
+			*(*uint64)(unsafe.Add(space, to.offset)) = value ^ to.sign
 		}
 	}
 }
 
 // single runs the body on one lane.
 func (c *Code) single(b *bases) (stop bool) {
-	for i := range c.body {
-		in := &c.body[i]
+	body := c.body
+	for i := range body {
+		in := &body[i]
 		dst, x := (*float64)(b.at(in.dst)), (*float64)(b.at(in.x))
 		switch in.op {
 		case ir.Move:
@@ -93,7 +99,7 @@ func (c *Code) single(b *bases) (stop bool) {
 		case ir.Stop:
 			stop = math.Float64bits(*x) != 0
 		default:
-			bits := in.op.Compute(math.Float64bits(*x), *(*uint64)(b.at(in.y)), *(*uint64)(b.at(in.z)), in.count)
+			bits := in.op.Compute(math.Float64bits(*x), *(*uint64)(b.at(in.y)), *(*uint64)(b.at(in.z)), int(in.count))
 			*dst = math.Float64frombits(bits)
 		}
 	}
