@@ -1,0 +1,444 @@
+---@meta
+-- The fn API, for completion in editors. Written by "fnsim annotations": do not edit.
+
+---@alias fn.Matrix number[][]
+---@alias fn.Value number|fn.Normal
+---@alias fn.Noise number|string|number[]|table<string, number|string>
+---@alias fn.Input number|string|fn.Stimulus
+
+---@class fn.Stimulus
+
+---@class fn.Normal
+
+---@class fn
+---@field models { fitzhugh_nagumo: fn.Model, hindmarsh_rose: fn.Model, hodgkin_huxley: fn.Model, morris_lecar: fn.Model, ornstein_uhlenbeck: fn.Model, wilson_cowan: fn.Model } The bundled models: `fitzhugh_nagumo`, `hindmarsh_rose`, `hodgkin_huxley`, `morris_lecar`, `ornstein_uhlenbeck`, `wilson_cowan`.
+fn = {}
+
+---@class fn.Network
+---@field clusters string[] The names of the clusters, in order.
+local net = {}
+
+---@class fn.Model
+---@field equations string The equations, as they were written.
+---@field variables string[] The names of the variables, in order.
+---@field params table<string, fn.Value> The parameters. They can be read, but not changed.
+---@field init table<string, fn.Value> The initial value of each variable.
+---@field output string The expression of the output, or nil for the first variable.
+---@field threshold string The expression of the threshold, or nil.
+---@field rearm string The expression of the level that rearms, or nil.
+---@field refractory string The expression of the refractory time, or nil.
+---@field source string Where the equations were published, or nil.
+local model = {}
+
+---@class fn.Result
+---@field t number[] The time of each row.
+---@field keys string[] The keys of the recorded series.
+---@field clusters string[] The names of the clusters, in order.
+---@field method string The method that was run.
+---@field dimension integer The number of equations that were integrated, per trial.
+---@field trusted boolean Whether the method's approximations held, as far as the run can tell.
+---@field warnings string[] Sentences that say where they did not. Standard error shows each kind once for a cluster; this has them all.
+local r = {}
+
+---@class fn.Rows: { [integer]: table<string, any> }
+local rows = {}
+
+---@class fn.Verdict
+---@field agrees boolean Whether the theory agrees with the simulation.
+---@field rows fn.Rows The table, as rows of `cluster`, `quantity`, `theory`, `direct`, `percent`, `stderrs` and `verdict`.
+local verdict = {}
+
+---@class fn.network_options
+---@field clusters fn.Cluster[] # A list of clusters: see `cluster`.
+---@field coupling? fn.Matrix|number # The M×M weights w_mn, to row m from column n. One number when M = 1. Default: none.
+---@field connections? fn.Connection[] # Links that add to `coupling`: see `connection`.
+---@field delays? fn.Matrix|number # The delays of `coupling`, oriented the same way, or one for all its links. Before t = 0 a cluster stays in its initial state. Default: 0.
+---@field common_noise? number # The strength of one white noise shared by every neuron of the network. Default: 0.
+---@field calculus? "ito"|"stratonovich" # How noise that depends on the state is read. Default: `"ito"`.
+
+---Declares a network, which every method can then run.
+---@param options fn.network_options
+---@return fn.Network
+function fn.network(options) end
+
+---@class fn.Cluster
+---@field name? string # Names the cluster in results, files and plots. Default: its index.
+---@field size number # The number of neurons. `math.huge` is the large-N limit, for `means`, `dmf` and `dmf-full`.
+---@field model? fn.Model # The equations of one neuron. Default: `fn.models.fitzhugh_nagumo`.
+---@field params? table<string, fn.Value> # Overrides the model's parameters, each with a number or `fn.normal`.
+---@field init? table<string, fn.Value> # Overrides the model's initial values, in the same way.
+---@field noise? fn.Noise # β: adds β dW to the first variable, independently in each neuron. It may be an expression, a list of one β for each neuron, or a table by variable of numbers and expressions. Default: 0.
+---@field common_noise? fn.Noise # The same forms but the list, with one dW for the whole cluster. Default: 0.
+---@field stimulus? fn.Input|fn.Input[] # A number, an expression in `t`, a stimulus such as `fn.pulse`, or a list of these to be summed. Default: 0.
+
+---@class fn.Connection
+---@field from string|integer # The cluster that sends.
+---@field to string|integer # The cluster that receives.
+---@field weight number # As an entry of `coupling`.
+---@field delay? number # The time that the output takes to arrive. Default: 0.
+
+---@class fn.pulse_options
+---@field amplitude number # What is added to the input.
+---@field start? number # When it begins. Default: 0.
+---@field width number # How long a pulse lasts.
+
+---A rectangular pulse on [start, start + width). It delivers its exact area, wherever its edges fall.
+---@param options fn.pulse_options
+---@return fn.Stimulus
+function fn.pulse(options) end
+
+---@class fn.train_options
+---@field amplitude number # What is added to the input.
+---@field width number # How long a pulse lasts.
+---@field start? number # When the first pulse begins. Default: 0.
+---@field period? number # The time from one pulse to the next. Required without `times`.
+---@field count? integer # The number of pulses. Default: no end.
+---@field times? number[] # When each pulse begins, in place of `start`, `period` and `count`.
+
+---A train of pulses, at a fixed period or at listed times. Pulses that overlap add up.
+---@param options fn.train_options
+---@return fn.Stimulus
+function fn.train(options) end
+
+---@class fn.step_options
+---@field amplitude number # What is added to the input.
+---@field start? number # When it begins. Default: 0.
+
+---A constant input from a time onwards.
+---@param options fn.step_options
+---@return fn.Stimulus
+function fn.step(options) end
+
+---@class fn.sine_options
+---@field amplitude number # The height of a peak.
+---@field period number # The time between peaks.
+---@field phase? number # In radians. Default: 0.
+
+---The input amplitude × sin(2πt/period + phase).
+---@param options fn.sine_options
+---@return fn.Stimulus
+function fn.sine(options) end
+
+---@class fn.samples_options
+---@field t number[] # Rising times.
+---@field values number[] # The input at each.
+
+---An input that is linear between samples, and zero outside them.
+---@param options fn.samples_options
+---@return fn.Stimulus
+function fn.samples(options) end
+
+---@class fn.model_options
+---@field equations string # The differential equations.
+---@field params? table<string, fn.Value> # The parameters, each a number or `fn.normal`.
+---@field init? table<string, fn.Value> # The initial values, by variable. Default: 0.
+---@field output? string|number # What other neurons receive. Default: the first variable.
+---@field threshold? number|string # A number, or an expression of the parameters. Default: never fires.
+---@field rearm? number|string # Likewise. Default: `threshold`.
+---@field refractory? number|string # Likewise: the least time between firings. Default: 0.
+---@field source? string # Where the equations were published.
+
+---Declares a neuron by its equations. Every method derives its system from them.
+---@param options fn.model_options
+---@return fn.Model
+function fn.model(options) end
+
+---A parameter or initial value that is drawn anew for each neuron in each trial.
+---@param mean number # The mean.
+---@param sd number # The standard deviation.
+---@return fn.Normal
+function fn.normal(mean, sd) end
+
+---@class fn.chain_options
+---@field within? number # The weight from each cluster to itself. Default: 0.
+---@field forward? number # The weight from each cluster to the next. Default: 0.
+---@field backward? number # The weight from each cluster to the one before. Default: 0.
+
+---Returns the matrix of clusters in a line.
+---@param M integer # The number of clusters.
+---@param options? fn.chain_options
+---@return fn.Matrix
+function fn.chain(M, options) end
+
+---@class fn.ring_options
+---@field within? number # The weight from each cluster to itself. Default: 0.
+---@field forward? number # The weight from each cluster to the next. Default: 0.
+---@field backward? number # The weight from each cluster to the one before. Default: 0.
+---@field neighbours? integer # How many are linked on each side. Default: 1.
+
+---Returns the matrix of clusters in a circle.
+---@param M integer # The number of clusters.
+---@param options? fn.ring_options
+---@return fn.Matrix
+function fn.ring(M, options) end
+
+---@class fn.all_to_all_options
+---@field within? number # The weight from each cluster to itself. Default: 0.
+---@field between? number # The weight from each cluster to each other one. It is not divided by M. Default: 0.
+
+---Returns the matrix in which every cluster is linked to every other.
+---@param M integer # The number of clusters.
+---@param options? fn.all_to_all_options
+---@return fn.Matrix
+function fn.all_to_all(M, options) end
+
+---@class fn.random_graph_options
+---@field probability number # That one cluster is linked to another.
+---@field weight number # The weight of each link.
+---@field within? number # The weight from each cluster to itself. Default: 0.
+---@field directed? boolean # Draws the two directions separately. If false, links are mutual. Default: true.
+---@field seed? integer # Chooses the links. Default: `--seed`.
+
+---Returns an Erdős-Rényi matrix, in which each pair is linked with the same probability.
+---@param M integer # The number of clusters.
+---@param options fn.random_graph_options
+---@return fn.Matrix
+function fn.random_graph(M, options) end
+
+---@class fn.small_world_options
+---@field rewire number # The probability that a link is moved.
+---@field weight number # The weight of each link.
+---@field neighbours? integer # How many are linked on each side. Default: 1.
+---@field within? number # The weight from each cluster to itself. Default: 0.
+---@field seed? integer # Chooses the links. Default: `--seed`.
+
+---Returns a Watts-Strogatz matrix: a ring of mutual links, some of them moved at random.
+---@param M integer # The number of clusters.
+---@param options fn.small_world_options
+---@return fn.Matrix
+function fn.small_world(M, options) end
+
+---@class fn.run_options
+---@field method? "dmf"|"langevin"|"dmf-full"|"moments"|"means" # The system that is integrated. Default: `"dmf"`.
+---@field duration number # The run ends exactly there, whether or not `dt` divides it.
+---@field dt? number # The time step. Default: 0.01.
+---@field integrator? "rk4"|"euler-maruyama"|"heun"|"dopri5" # `rk4` for deterministic methods and `euler-maruyama` for `langevin`, unless named. `dopri5` adapts its step, and is not for `langevin`. Default: by method.
+---@field tolerance? number # For `dopri5`: the relative error allowed in one step. Default: 1e-8.
+---@field trials? integer # For `langevin`. Default: 100.
+---@field seed? integer # The noise of trial k depends on the seed and k alone. Default: `--seed`.
+---@field sample? number # The time between recorded rows. They run from 0 to `duration`, both included. Default: 10 `dt`.
+---@field record? string|string[] # The keys of the series to keep, with `*` as a wildcard: see `r:series`. Default: all but `cov`.
+---@field firing_after? number # `firing` reports the first firing after this time. Unless given, it is the earliest `start` of a stimulus, or else 0. Default: the first `start`.
+---@field spikes? boolean # Keeps every firing of every neuron, in `langevin`. Default: false.
+
+---Integrates a network by one method.
+---@param options fn.run_options
+---@return fn.Result
+function net:run(options) end
+
+---@class fn.equations_options
+---@field method? "dmf"|"langevin"|"dmf-full"|"moments"|"means" # As for `net:run`. Default: `"dmf"`.
+---@field format? "text"|"latex"|"xpp" # `xpp` is an XPPAUT `.ode` file. Default: `"text"`.
+---@field duration? number # For `xpp`. Default: 200.
+---@field dt? number # For `xpp`. Default: 0.01.
+---@field file? string # A file to write them to as well.
+
+---Writes out the system of equations that a method derives.
+---@param options? fn.equations_options
+---@return string
+function net:equations(options) end
+
+---Returns a series, with a value for each time in `r.t`.
+---@param key string # As above.
+---@return number[]
+function r:series(key) end
+
+---Returns the standard error of a series, over the trials.
+---@param key string # The key of a series: see `r:series`.
+---@return number[]?
+function r:stderr(key) end
+
+---Returns the value of a series at a time, interpolated linearly between rows.
+---@param key string # The key of a series: see `r:series`.
+---@param t number # A time within the run.
+---@return number
+function r:at(key, t) end
+
+---Finds the largest value of a series, passing over NaN.
+---@param key string # The key of a series: see `r:series`.
+---@return number, number
+function r:max(key) end
+
+---@class fn.save_options
+---@field stderr? boolean # For `langevin`: adds a column `KEY.stderr` for each series, after the others. Default: false.
+
+---Writes `t` and every recorded series to a file in the output folder.
+---@param file string # Its extension chooses the format: `.csv`, `.npz` or `.json`. Numbers keep their full precision.
+---@param options? fn.save_options
+function r:save(file, options) end
+
+---Describes a cluster's first firing after `firing_after`.
+---@param cluster? string|integer # A name or an index. Default: the only one.
+---@return { time: number, jitter_local: number, jitter_global: number, fraction: number, stderr?: { time: number, jitter_local: number, jitter_global: number, fraction: number } }?
+function r:firing(cluster) end
+
+---Lists every firing of a cluster's neurons, from a `langevin` run with `spikes = true`.
+---@param cluster? string|integer # A name or an index. Default: the only one.
+---@return fn.Rows
+function r:spikes(cluster) end
+
+---Writes the spikes of every cluster, in the columns `cluster`, `trial`, `neuron` and `time`.
+---@param file string # Its extension chooses the format: `.csv`, `.npz` or `.json`. Numbers keep their full precision.
+function r:save_spikes(file) end
+
+---@class fn.sweep_options
+---@field over table<string, (number|string|boolean)[]> # The values of each name.
+---@field network fn.Network|fun(p: table): fn.Network # Makes the network of a point.
+---@field run fn.run_options|fun(p: table): fn.run_options # The options of `net:run`.
+---@field measure? fun(r: fn.Result, p: table): table? # Returns the point's measures, by name. Default: each cluster's firing.
+
+---Runs a network at every combination of some values, in parallel, and measures each result.
+---@param options fn.sweep_options
+---@return fn.Rows
+function fn.sweep(options) end
+
+---Returns evenly spaced values.
+---@param from number # The first value.
+---@param to number # The last value.
+---@param count integer # How many values, with both ends.
+---@return number[]
+function fn.linspace(from, to, count) end
+
+---Returns values in a constant ratio.
+---@param from number # The first value.
+---@param to number # The last value.
+---@param count integer # How many values, with both ends.
+---@return number[]
+function fn.logspace(from, to, count) end
+
+---@class fn.bisect_options
+---@field from number # One end.
+---@field to number # The other end.
+---@field tolerance? number # The width at which the search stops. Default: a millionth of the interval.
+---@field test fun(x: number): any # The question.
+
+---Finds the value at which a test changes its answer, by halving an interval.
+---@param options fn.bisect_options
+---@return number
+function fn.bisect(options) end
+
+---@class fn.compare_options
+---@field tolerance? number # The relative difference that still counts as agreement. Default: 0.1.
+
+---Judges a theory by a direct simulation of the same network.
+---@param theory fn.Result # The result of a deterministic method.
+---@param direct fn.Result # The result of `langevin`.
+---@param options? fn.compare_options
+---@return fn.Verdict
+function fn.compare(theory, direct, options) end
+
+---@class fn.plot_options
+---@field file? string # Its extension chooses the format: `.png`, `.svg` or `.pdf`. Default: `plot-1.png`, ....
+---@field width? number # Of the figure, in inches. Default: to fit.
+---@field height? number # Likewise. Default: to fit.
+---@field panels? table[] # A list of panels, row by row. Default: one.
+---@field columns? integer # How many panels make a row. Default: to fit.
+---@field results? fn.Result|fn.Result[] # The results whose time courses are drawn.
+---@field series? string|string[] # Their keys, with `*` as a wildcard. Default: each cluster's first mean.
+---@field names? string[] # For the legend: one for each result. Default: the methods.
+---@field bands? boolean|number # Shades one standard error, or so many, on each side of a simulation. Default: false.
+---@field rows? fn.Rows|table # Rows, as from `fn.sweep`, or columns, as from `fn.read_table`.
+---@field x? string|number[]|string[] # A column of `rows`, or a list. Default: 1, 2, 3 ....
+---@field y? string|string[]|number[]|number[][]|fun(x: number): number # A column of `rows`, a list of numbers or a function of x; or a list of these, for several curves.
+---@field error? string|(string|false)[]|number[] # The half-lengths of error bars, given as `y` is.
+---@field by? string|string[] # Columns of `rows` whose values each get a curve.
+---@field where? table # Keeps the `rows` that have these values, as in `{ size = 100 }`.
+---@field label? string|string[] # For the legend: one for each `y` or series. An empty one is left out. Default: from the data.
+---@field scale? number|number[] # Multiplies each `y` or series. Default: 1.
+---@field style? "line"|"dashed"|"dotted"|"points"|"line+points"|"steps" # One for all, or a list with one for each `y`. Default: from the data.
+---@field marker? "circle"|"square"|"triangle"|"diamond"|"triangle-down"|"cross"|"plus" # Likewise: the shape of points. Default: by colour.
+---@field open? boolean # Likewise: hollow markers. Default: false.
+---@field colour? integer # Likewise: a number in the colour-blind-safe palette, from 1. Default: the next.
+---@field group? string|number # Likewise: curves of one group share a colour.
+---@field z? string|number[][] # The colour of a heat map: a column of `rows`, or a matrix with a row for each `y`.
+---@field raster? fn.Result # A result with `spikes`, drawn with a row for each neuron.
+---@field trial? integer # The trial of the raster. Default: 1.
+---@field clusters? (string|integer)[] # The clusters of the raster. Default: all.
+---@field curves? fn.Curve[] # More curves: see `curve`.
+---@field hlines? number|number[]|table<string, number> # Grey horizontal lines, at these values; by name, they enter the legend.
+---@field vlines? number|number[]|table<string, number> # Vertical ones.
+---@field title? string # Above the panel, or the figure.
+---@field legend? "auto"|"outside"|"none"|boolean # Where the legend goes. It never covers data. Default: `"auto"`.
+---@field xlabel? string # The label of the horizontal axis. Default: from the data.
+---@field xrange? (number|false)[] # Its ends, as `{ low, high }`. An end that is `false` fits the data. Default: to fit.
+---@field xlog? boolean # Makes it logarithmic. Default: false.
+---@field ylabel? string # The label of the vertical axis. Default: from the data.
+---@field yrange? (number|false)[] # Its ends, as `{ low, high }`. An end that is `false` fits the data. Default: to fit.
+---@field ylog? boolean # Makes it logarithmic. Default: false.
+---@field zlabel? string # The label of the colour bar. Default: from the data.
+---@field zrange? (number|false)[] # Its ends, as `{ low, high }`. An end that is `false` fits the data. Default: to fit.
+---@field zlog? boolean # Makes it logarithmic. Default: false.
+
+---Draws a figure, saves it in the output folder and puts it in the report.
+---@param options? fn.plot_options
+function fn.plot(options) end
+
+---@class fn.Curve
+---@field rows? fn.Rows|table # Rows, as from `fn.sweep`, or columns, as from `fn.read_table`.
+---@field x? string|number[]|string[] # A column of `rows`, or a list. Default: 1, 2, 3 ....
+---@field y? string|string[]|number[]|number[][]|fun(x: number): number # A column of `rows`, a list of numbers or a function of x; or a list of these, for several curves.
+---@field error? string|(string|false)[]|number[] # The half-lengths of error bars, given as `y` is.
+---@field by? string|string[] # Columns of `rows` whose values each get a curve.
+---@field where? table # Keeps the `rows` that have these values, as in `{ size = 100 }`.
+---@field label? string|string[] # For the legend: one for each `y` or series. An empty one is left out. Default: from the data.
+---@field scale? number|number[] # Multiplies each `y` or series. Default: 1.
+---@field style? "line"|"dashed"|"dotted"|"points"|"line+points"|"steps" # One for all, or a list with one for each `y`. Default: from the data.
+---@field marker? "circle"|"square"|"triangle"|"diamond"|"triangle-down"|"cross"|"plus" # Likewise: the shape of points. Default: by colour.
+---@field open? boolean # Likewise: hollow markers. Default: false.
+---@field colour? integer # Likewise: a number in the colour-blind-safe palette, from 1. Default: the next.
+---@field group? string|number # Likewise: curves of one group share a colour.
+
+---Makes rows, such as `fn.sweep` returns, from a list of your own.
+---@param list? table[] # The rows. Default: empty.
+---@param columns? string[] # The columns that come first, in order. Others follow alphabetically.
+---@return fn.Rows
+function fn.rows(list, columns) end
+
+---Writes rows to a file in the output folder.
+---@param file string # Its extension chooses the format: `.csv`, `.npz` or `.json`. Numbers keep their full precision.
+function rows:save(file) end
+
+---@class fn.read_matrix_options
+---@field header? boolean # Whether the first row holds names. Default: detected.
+---@field labels? boolean # Whether the first column holds names. Default: detected.
+---@field comments? boolean # Whether `#` and `%` start comments. Default: detected.
+---@field delimiter? string # One character. A space means any run of spaces and tabs. Default: detected.
+---@field decimal? "."|"," # The decimal mark. Default: detected.
+---@field thousands? string # The mark between groups of digits. Default: none.
+---@field skip? integer # The number of lines to pass over at the top. Default: 0.
+---@field missing? number # The value of an empty cell. `0/0` is NaN. Default: an error.
+
+---Reads a matrix from a file.
+---@param path string # A text or `.npy` file, relative to the script's folder. Failing that, it is looked for in the current folder if the command line gave it, and then in the output folder.
+---@param options? fn.read_matrix_options
+---@return fn.Matrix
+function fn.read_matrix(path, options) end
+
+---@class fn.read_table_options
+---@field header? boolean # Whether the first row holds names. Default: detected.
+---@field labels? boolean # Whether the first column holds names. Default: detected.
+---@field comments? boolean # Whether `#` and `%` start comments. Default: detected.
+---@field delimiter? string # One character. A space means any run of spaces and tabs. Default: detected.
+---@field decimal? "."|"," # The decimal mark. Default: detected.
+---@field thousands? string # The mark between groups of digits. Default: none.
+---@field skip? integer # The number of lines to pass over at the top. Default: 0.
+---@field missing? number # The value of an empty cell. `0/0` is NaN. Default: an error.
+---@field text? string|string[] # The columns to keep as text.
+
+---Reads named columns from a file.
+---@param path string # A text or `.npy` file, relative to the script's folder. Failing that, it is looked for in the current folder if the command line gave it, and then in the output folder.
+---@param options? fn.read_table_options
+---@return table<string, any[]>
+function fn.read_table(path, options) end
+
+---Declares the script's arguments, which the command line sets as `name=value`.
+---@param defaults table<string, number|string|boolean> # The default of each argument.
+---@return table<string, any>
+function fn.args(defaults) end
+
+---Fails the script unless a number is within a tolerance of what it should be.
+---@param name string # What is checked, for the message.
+---@param got? number # The number to check.
+---@param want number # What it should be.
+---@param tolerance number # The largest absolute difference allowed.
+function fn.expect(name, got, want, tolerance) end

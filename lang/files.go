@@ -1,0 +1,169 @@
+package lang
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"github.com/fnsim/fnsim/internal/datafile"
+	"github.com/fnsim/fnsim/lang/internal/manual"
+	"github.com/fnsim/fnsim/lang/internal/unpack"
+)
+
+// prepareOutput comes before any work, so that a wrong command line or an
+// unwritable folder is found before a long run rather than after it.
+func (c *call) prepareOutput() {
+	if err := c.checkUndeclared(); err != nil {
+		c.halt(err)
+	}
+	c.check(c.checkOutput())
+}
+
+// write makes a file in the output folder, whole or not at all.
+func (c *call) write(file unpack.Value, write func(io.Writer) error) {
+	name := file.Text()
+	if clean := strings.ToLower(filepath.Clean(name)); clean == provenanceFile || clean == reportFile {
+		file.Fail("fnsim writes %s itself when the script ends: choose another name", clean)
+	}
+	c.prepareOutput()
+	defer c.vm.Suspend()()
+	err := c.out.Write(name, func(w io.Writer) error { return write(interruptible{c, w}) })
+	if err != nil {
+		c.value("", lua.LNil).FailAt(file.Where(), "%w", err)
+	}
+	c.written[filepath.Clean(name)] = true
+	c.report.AddFile(name)
+}
+
+// interruptible is a writer that fails once the script has been stopped.
+type interruptible struct {
+	c *call
+	io.Writer
+}
+
+func (w interruptible) Write(p []byte) (int, error) {
+	if err := w.c.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return w.Writer.Write(p)
+}
+
+// save writes a table in the format of the file's extension.
+func (c *call) save(file unpack.Value, table datafile.Table) {
+	extension := filepath.Ext(file.Text())
+	c.blame(file, datafile.CheckExtension(extension))
+	c.write(file, func(w io.Writer) error { return datafile.Write(w, extension, table) })
+}
+
+// locate finds a file to read: one that the script saved, else one beside it,
+// else one that the command line names, else one in the output folder.
+func (c *call) locate(name string) string {
+	if filepath.IsAbs(name) {
+		return name
+	}
+	beside, output := filepath.Join(filepath.Dir(c.Script), name), filepath.Join(c.Out, name)
+	if c.written[filepath.Clean(name)] {
+		return output
+	}
+	places := []string{beside}
+	if slices.ContainsFunc(c.Arguments, func(word string) bool { return strings.HasSuffix(word, "="+name) }) {
+		places = append(places, name)
+	}
+	for _, path := range append(places, output) {
+		if _, err := os.Stat(path); err == nil {
+			return path
+		}
+	}
+	return beside
+}
+
+func readBindings() []binding {
+	path := []manual.Field{manual.Need("path", "string", "A text or `.npy` file, relative to the script's folder. "+
+		"Failing that, it is looked for in the current folder if the command line gave it, and then in the output folder.")}
+	const detected = "detected"
+	options := []manual.Field{
+		manual.May("header", "boolean", detected, "Whether the first row holds names."),
+		manual.May("labels", "boolean", detected, "Whether the first column holds names."),
+		manual.May("comments", "boolean", detected, "Whether `#` and `%` start comments."),
+		manual.May("delimiter", "string", detected, "One character. A space means any run of spaces and tabs."),
+		manual.May("decimal", `"."|","`, detected, "The decimal mark."),
+		manual.May("thousands", "string", "none", "The mark between groups of digits."),
+		manual.May("skip", "integer", "0", "The number of lines to pass over at the top."),
+		manual.May("missing", "number", "an error", "The value of an empty cell. `0/0` is NaN."),
+	}
+	const details = "It takes what NumPy, pandas, R, MATLAB and Excel write. Where a file can be read in two ways, " +
+		"the error names the option that settles it."
+	return []binding{
+		{manual.Entry{
+			Name: "fn.read_matrix", Summary: "Reads a matrix from a file.", Details: details, Params: path, Fields: options,
+			Type: "fn.Matrix", Returns: "a matrix. Its `labels` and `column_labels` list the names of the rows and the columns, if the file has them.",
+			Example: `local file = io.open("weights.csv", "w")
+file:write(",A,B\nA,0,0.1\nB,0.2,0\n")
+file:close()
+local w = fn.read_matrix("weights.csv")
+print(w.labels[2], w[2][1])`,
+		}, readMatrixFile},
+		{manual.Entry{
+			Name: "fn.read_table", Summary: "Reads named columns from a file.", Details: details, Params: path,
+			Fields: append(slices.Clip(options), manual.May("text", "string|string[]", "", "The columns to keep as text.")),
+			Type:   "table<string, any[]>", Returns: "a table with a list for each column, by its header.",
+			Example: `fn.rows{ { t = 0, current = 0 }, { t = 5, current = 0.1 } }:save("input.csv")
+local data = fn.read_table("input.csv")
+print(fn.samples{ t = data.t, values = data.current })`,
+		}, readTableFile},
+	}
+}
+
+func readFileOptions(o unpack.Value) datafile.Options {
+	flag := func(name string) *bool {
+		if !o.Get(name).Given() {
+			return nil
+		}
+		return new(o.Get(name).Bool())
+	}
+	options := datafile.Options{
+		Header: flag("header"), Labels: flag("labels"), Comments: flag("comments"),
+		Delimiter: o.Get("delimiter").Text(), Decimal: o.Get("decimal").Text(), Thousands: o.Get("thousands").Text(),
+		Skip: o.Get("skip").Whole(0, unpack.MaxWhole), Text: o.Get("text").Texts(),
+	}
+	if missing := o.Get("missing"); missing.Given() {
+		options.Missing = new(missing.Number())
+	}
+	return options
+}
+
+func readMatrixFile(c *call) lua.LValue {
+	m, err := datafile.ReadMatrix(c.locate(c.args[0].Text()), readFileOptions(c.options))
+	c.check(err)
+	rows := make([]*sparseRow, len(m.Values))
+	for i, dense := range m.Values {
+		rows[i] = newSparseRow(dense)
+	}
+	labels := c.L.NewTable()
+	if m.RowLabels != nil {
+		labels.RawSetString("labels", list(c.L, m.RowLabels, luaString))
+	}
+	if m.ColumnLabels != nil {
+		labels.RawSetString("column_labels", list(c.L, m.ColumnLabels, luaString))
+	}
+	return c.matrix(rows, labels)
+}
+
+func readTableFile(c *call) lua.LValue {
+	table, err := datafile.ReadTable(c.locate(c.args[0].Text()), readFileOptions(c.options))
+	c.check(err)
+	columns := c.L.NewTable()
+	for _, column := range table.Columns {
+		if column.Cells != nil {
+			columns.RawSetString(column.Name, list(c.L, column.Cells, fromCell))
+		} else {
+			columns.RawSetString(column.Name, list(c.L, column.Numbers, luaNumber))
+		}
+	}
+	c.warnOfMisspelling(columns, columnNames(table))
+	return columns
+}

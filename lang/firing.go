@@ -1,0 +1,147 @@
+package lang
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"github.com/fnsim/fnsim/internal/datafile"
+	"github.com/fnsim/fnsim/internal/suggest"
+	"github.com/fnsim/fnsim/lang/internal/manual"
+	"github.com/fnsim/fnsim/network"
+)
+
+func firingBindings() []binding {
+	cluster := []manual.Field{manual.May("cluster", "string|integer", "the only one", "A name or an index.")}
+	const timing = "time: number, jitter_local: number, jitter_global: number, fraction: number"
+	return []binding{
+		onResult(manual.Entry{
+			Name:    "r:firing",
+			Summary: "Describes a cluster's first firing after `firing_after`.",
+			Details: "- `time`: when its neurons fire on average; in a deterministic method, when the mean fires.\n" +
+				"- `jitter_local`: the standard deviation of one neuron's firing time.\n" +
+				"- `jitter_global`: that of the time at which the cluster's average fires.\n" +
+				"- `fraction`: the share of the neurons that fire.\n" +
+				"- `stderr`: for `langevin`, a table of the standard errors of these four.\n\n" +
+				"A quantity that the run cannot give is NaN.",
+			Params: cluster, Type: "{ " + timing + ", stderr?: { " + timing + " } }?", Returns: "a table, or nil if the cluster never fired.",
+			Example: exampleDirect + "local firing = r:firing(\"E\")\nprint(firing.jitter_local, firing.stderr.jitter_local)",
+		}, func(c *call, r *result) lua.LValue {
+			if f, fired := r.Firing(r.net.cluster(c.args[0])); fired {
+				return c.firingTable(f)
+			}
+			return lua.LNil
+		}),
+		onResult(manual.Entry{
+			Name:    "r:spikes",
+			Summary: "Lists every firing of a cluster's neurons, from a `langevin` run with `spikes = true`.",
+			Params:  cluster, Type: "fn.Rows", Returns: "rows of `{ trial =, neuron =, time = }`, by trial and then by time. Trials and neurons count from 1.",
+			Example: exampleDirect + "local first = r:spikes(\"E\")[1]\nprint(first.trial, first.neuron, first.time)",
+		}, func(c *call, r *result) lua.LValue {
+			table := c.spikeTable(r, r.net.cluster(c.args[0]))
+			return c.tableRows(datafile.Table{Columns: table.Columns[1:]})
+		}),
+		onResult(manual.Entry{
+			Name: "r:save_spikes", Summary: "Writes the spikes of every cluster, in the columns `cluster`, `trial`, `neuron` and `time`.",
+			Params: []manual.Field{dataFileParam()}, Example: exampleDirect + `r:save_spikes("spikes.csv")`,
+		}, func(c *call, r *result) lua.LValue {
+			defer c.vm.Suspend()()
+			c.save(c.args[0], c.spikeTable(r, indices(len(r.net.names))...))
+			return nil
+		}),
+	}
+}
+
+func indices(n int) []int {
+	all := make([]int, n)
+	for i := range all {
+		all[i] = i
+	}
+	return all
+}
+
+func firingNames() []string { return []string{"time", "jitter_local", "jitter_global", "fraction"} }
+
+func firingValues(f network.Firing) []float64 {
+	return []float64{f.Time, f.JitterLocal, f.JitterGlobal, f.Fraction}
+}
+
+func (c *call) firingTable(f network.Firing) *lua.LTable {
+	table, names := c.L.NewTable(), firingNames()
+	for i, x := range firingValues(f) {
+		table.RawSetString(names[i], lua.LNumber(x))
+	}
+	if f.Stderr != nil {
+		table.RawSetString("stderr", c.firingTable(*f.Stderr))
+	}
+	c.onUnknown(table, "r:firing", func(c *call, name string) {
+		if known := append(firingNames(), "stderr"); !slices.Contains(known, name) {
+			c.fail("a firing has no field %q; %s", name, suggest.Hint(name, known))
+		}
+	})
+	return table
+}
+
+func (c *call) spikeTable(r *result, clusters ...int) datafile.Table {
+	names := []datafile.Cell{}
+	var trials, neurons, times []float64
+	for _, cluster := range clusters {
+		spikes, err := r.Spikes(cluster)
+		c.check(err)
+		for _, s := range spikes {
+			names = append(names, datafile.TextCell(r.net.names[cluster]))
+			trials, neurons, times = append(trials, float64(s.Trial+1)), append(neurons, float64(s.Neuron+1)), append(times, s.Time)
+		}
+	}
+	return datafile.Table{Columns: []datafile.Column{
+		{Name: "cluster", Cells: names}, {Name: "trial", Numbers: trials}, {Name: "neuron", Numbers: neurons}, {Name: "time", Numbers: times},
+	}}
+}
+
+// String is a table of each cluster's firing and largest S.
+func (r *result) String() string {
+	rows := [][]string{slices.Concat([]string{"cluster"}, firingNames(), []string{"max S"})}
+	for i, name := range r.net.names {
+		row := []string{name}
+		f, fired := r.Firing(i)
+		for k, x := range firingValues(f) {
+			switch {
+			case !fired:
+				row = append(row, "-")
+			case f.Stderr != nil:
+				row = append(row, withError(x, firingValues(*f.Stderr)[k]))
+			default:
+				row = append(row, measured(x))
+			}
+		}
+		largest, _, err := r.Max(name + ".sync")
+		if err != nil { // it was not recorded
+			largest = math.NaN()
+		}
+		rows = append(rows, append(row, measured(largest)))
+	}
+	heading := r.heading()
+	if !r.Trusted() {
+		heading += " (not trusted: see the warnings)"
+	}
+	return heading + "\n" + align(rows, []bool{true})
+}
+
+func measured(x float64) string {
+	if math.IsNaN(x) {
+		return "-"
+	}
+	return cellText(datafile.NumberCell(x))
+}
+
+// withError writes a value to the second significant figure of its standard error.
+func withError(x, stderr float64) string {
+	if math.IsNaN(x) || !(stderr > 1e-9 && stderr < 1e9) {
+		return measured(x)
+	}
+	decimals := max(0, 1-int(math.Floor(math.Log10(stderr))))
+	return fmt.Sprintf("%s ± %s", strconv.FormatFloat(x, 'f', decimals, 64), strconv.FormatFloat(stderr, 'f', decimals, 64))
+}

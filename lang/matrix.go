@@ -1,0 +1,145 @@
+package lang
+
+import (
+	"math"
+	"slices"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"github.com/fnsim/fnsim/internal/datafile"
+	"github.com/fnsim/fnsim/lang/internal/unpack"
+)
+
+// maxPlainWidth is the width up to which a matrix's rows are ordinary Lua lists.
+const maxPlainWidth = 100
+
+// sparseRow is a row of a matrix that stores only what is not zero.
+type sparseRow struct {
+	width   int
+	columns []int // rising, from 0
+	values  []float64
+}
+
+func newSparseRow(dense []float64) *sparseRow {
+	row := &sparseRow{width: len(dense)}
+	for j, x := range dense {
+		row.set(j, x)
+	}
+	return row
+}
+
+func (*sparseRow) Kind() string { return "a row of a matrix" }
+
+func (r *sparseRow) at(column int) float64 {
+	if k, stored := slices.BinarySearch(r.columns, column); stored {
+		return r.values[k]
+	}
+	return 0
+}
+
+func (r *sparseRow) set(column int, x float64) {
+	k, stored := len(r.columns), false
+	if k > 0 && column <= r.columns[k-1] {
+		k, stored = slices.BinarySearch(r.columns, column)
+	}
+	if stored {
+		r.values[k] = x
+	} else if x != 0 {
+		r.columns, r.values = slices.Insert(r.columns, k, column), slices.Insert(r.values, k, x)
+	}
+}
+
+// Contents returns a dense copy.
+func (r *sparseRow) Contents(L *lua.LState) *lua.LTable {
+	dense := make([]float64, r.width)
+	for k, column := range r.columns {
+		dense[column] = r.values[k]
+	}
+	return list(L, dense, luaNumber)
+}
+
+// matrix gives Lua a list of rows, with any members beside it.
+func (c *call) matrix(rows []*sparseRow, members *lua.LTable) lua.LValue {
+	table := list(c.L, rows, func(row *sparseRow) lua.LValue {
+		if row.width <= maxPlainWidth {
+			return row.Contents(c.L)
+		}
+		return &lua.LUserData{Value: row, Metatable: c.rowMetatable(), Env: c.L.Env}
+	})
+	metatable := c.L.NewTable()
+	metatable.RawSetString("__tostring", c.function("matrix", printMatrix))
+	if members != nil {
+		metatable.RawSetString("__index", members)
+	}
+	table.Metatable = metatable
+	return table
+}
+
+func (s *session) rowMetatable() *lua.LTable {
+	if s.classes["matrix"] != nil {
+		return s.classes["matrix"]
+	}
+	metatable := s.vm.L.NewTable()
+	s.classes["matrix"] = metatable
+	define := func(event string, handle func(*call, *sparseRow) lua.LValue) {
+		metatable.RawSetString(event, s.function("matrix", func(c *call) lua.LValue {
+			return handle(c, unpack.The[*sparseRow](c.value("", c.L.Get(1))))
+		}))
+	}
+	define("__len", func(_ *call, row *sparseRow) lua.LValue { return lua.LNumber(row.width) })
+	define("__index", func(c *call, row *sparseRow) lua.LValue {
+		j, _ := c.L.Get(2).(lua.LNumber)
+		if j < 1 || j > lua.LNumber(row.width) || float64(j) != math.Trunc(float64(j)) {
+			return lua.LNil
+		}
+		return lua.LNumber(row.at(int(j) - 1))
+	})
+	define("__newindex", func(c *call, row *sparseRow) lua.LValue {
+		column, entry := c.value("column", c.L.Get(2)), c.value("entry", c.L.Get(3))
+		if !entry.Given() {
+			entry.Want("a number")
+		}
+		row.set(column.Or(0).Whole(1, row.width)-1, entry.Number())
+		return nil
+	})
+	return metatable
+}
+
+// readMatrix reads an m×m matrix. Check sees each entry that is not plainly good.
+func readMatrix(v unpack.Value, m int, check func(unpack.Value) float64) []*sparseRow {
+	if !v.IsTable() || v.Item(1).IsNumber() {
+		v.Fail("must be a %d×%d matrix, written as a list of rows: { { ... }, { ... } }", m, m)
+	}
+	items := v.List()
+	if len(items) != m {
+		v.Fail("must be %d×%d, a row and a column for each cluster, but has %s", m, m, count(len(items), "row"))
+	}
+	return unpack.Each(items, func(item unpack.Value) *sparseRow {
+		row, sparse := unpack.As[*sparseRow](item)
+		if !sparse {
+			row = newSparseRow(item.Numbers())
+		}
+		if row.width != m {
+			item.Fail("must have %s, one for each cluster, but has %d", count(m, "number"), row.width)
+		}
+		for k, x := range row.values {
+			if !(x >= 0 && x <= math.MaxFloat64) {
+				check(item.Child(lua.LNumber(row.columns[k]+1), lua.LNumber(x)))
+			}
+		}
+		return row
+	})
+}
+
+func printMatrix(c *call) lua.LValue {
+	items := c.value("", c.L.Get(1)).List()
+	if len(items) == 0 || len(items) > maxPlainWidth {
+		return lua.LString("matrix of " + count(len(items), "row"))
+	}
+	return lua.LString(align(unpack.Each(items, func(item unpack.Value) (texts []string) {
+		for _, x := range item.Numbers() {
+			texts = append(texts, cellText(datafile.NumberCell(x)))
+		}
+		return texts
+	}), nil))
+}

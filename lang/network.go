@@ -1,0 +1,244 @@
+package lang
+
+import (
+	"fmt"
+	"math"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"github.com/fnsim/fnsim/internal/suggest"
+	"github.com/fnsim/fnsim/lang/internal/manual"
+	"github.com/fnsim/fnsim/lang/internal/unpack"
+	"github.com/fnsim/fnsim/network"
+)
+
+func networkBindings() []binding {
+	return []binding{
+		{manual.Entry{
+			Name:    "fn.network",
+			Summary: "Declares a network, which every method can then run.",
+			Details: "A neuron of cluster m receives `input = stimulus(t) + Σ_n (w_mn / N_n) Σ_j output(neuron j of n)`, leaving out " +
+				"itself. A network is immutable. Wherever a cluster is asked for, its name or its index serves.",
+			Fields: []manual.Field{
+				manual.Need("clusters", "fn.Cluster[]", "A list of clusters: see `cluster`."),
+				manual.May("coupling", "fn.Matrix|number", "none", "The M×M weights w_mn, to row m from column n. One number when M = 1."),
+				manual.May("connections", "fn.Connection[]", "", "Links that add to `coupling`: see `connection`."),
+				manual.May("delays", "fn.Matrix|number", "0", "The delays of `coupling`, oriented the same way, or one for all its links. "+
+					"Before t = 0 a cluster stays in its initial state."),
+				manual.May("common_noise", "number", "0", "The strength of one white noise shared by every neuron of the network."),
+				manual.May("calculus", `"ito"|"stratonovich"`, "`\"ito\"`", "How noise that depends on the state is read."),
+			},
+			Type: "fn.Network", Returns: "a network.",
+			Example: `local net = fn.network{
+  clusters = {
+    { name = "E", size = 80, noise = 0.01, stimulus = fn.pulse{ amplitude = 0.1, start = 100, width = 10 } },
+    { name = "I", size = 20, noise = 0.01 },
+  },
+  coupling = { { 0.20, -0.10 },
+               { 0.15, -0.05 } },
+}
+print(net:run{ duration = 160 })`,
+		}, declareNetwork},
+		{manual.Entry{
+			Name: "cluster", Summary: "A group of like neurons, in the `clusters` of `fn.network`.",
+			Fields: clusterFields(), Type: "fn.Cluster",
+			Example: `print(fn.network{ clusters = {
+  { size = 100, params = { a = fn.normal(0.1, 0.01) }, noise = { x = 0.01, y = "0.1*y" } },
+} })`,
+		}, nil},
+		{manual.Entry{
+			Name: "connection", Summary: "A link between two clusters, in the `connections` of `fn.network`.",
+			Fields: connectionFields(), Type: "fn.Connection",
+			Example: `print(fn.network{
+  clusters = { { name = "A", size = 10 }, { name = "B", size = 10 } },
+  connections = { { from = "A", to = "B", weight = 0.1, delay = 2 } },
+})`,
+		}, nil},
+		{manual.Entry{
+			Name: "net.clusters", Property: true, Type: "string[]", Summary: "The names of the clusters, in order.",
+			Example: exampleNetwork + "print(net.clusters[1])",
+		}, func(c *call) lua.LValue { return list(c.L, unpack.The[*net](c.self).names, luaString) }},
+	}
+}
+
+func clusterFields() []manual.Field {
+	return []manual.Field{
+		manual.May("name", "string", "its index", "Names the cluster in results, files and plots."),
+		manual.Need("size", "number", "The number of neurons. `math.huge` is the large-N limit, for `means`, `dmf` and `dmf-full`."),
+		manual.May("model", "fn.Model", "`fn.models.fitzhugh_nagumo`", "The equations of one neuron."),
+		manual.May("params", "table<string, fn.Value>", "", "Overrides the model's parameters, each with a number or `fn.normal`."),
+		manual.May("init", "table<string, fn.Value>", "", "Overrides the model's initial values, in the same way."),
+		manual.May("noise", "fn.Noise", "0", "β: adds β dW to the first variable, independently in each neuron. It may be an expression, "+
+			"a list of one β for each neuron, or a table by variable of numbers and expressions."),
+		manual.May("common_noise", "fn.Noise", "0", "The same forms but the list, with one dW for the whole cluster."),
+		manual.May("stimulus", "fn.Input|fn.Input[]", "0", "A number, an expression in `t`, a stimulus such as `fn.pulse`, or a list of these to be summed."),
+	}
+}
+
+func connectionFields() []manual.Field {
+	return []manual.Field{
+		manual.Need("from", "string|integer", "The cluster that sends."),
+		manual.Need("to", "string|integer", "The cluster that receives."),
+		manual.Need("weight", "number", "As an entry of `coupling`."),
+		manual.May("delay", "number", "0", "The time that the output takes to arrive."),
+	}
+}
+
+// net is a network in Lua.
+type net struct {
+	*network.Network
+	names []string
+}
+
+func (*net) Kind() string     { return "a network" }
+func (n *net) String() string { return "network of " + n.size() }
+
+func (n *net) size() string {
+	neurons := 0.0
+	for i := range n.names {
+		neurons += n.Size(i)
+	}
+	if math.IsInf(neurons, 1) {
+		return count(len(n.names), "cluster") + ", large-N limit"
+	}
+	return count(len(n.names), "cluster") + ", " + count(neurons, "neuron")
+}
+
+// cluster finds the cluster that v names. It may be left out if there is only one.
+func (n *net) cluster(v unpack.Value) int {
+	if !v.Given() && len(n.names) > 1 {
+		v.Fail("is missing: the network has %d clusters, so give a name or an index", len(n.names))
+	}
+	return findCluster(v.Or(1), len(n.names), n.Find)
+}
+
+// findCluster returns the index, from 0, of a cluster that is given by name or by index.
+func findCluster(v unpack.Value, clusters int, find func(string) (int, error)) int {
+	if v.IsText() {
+		i, err := find(v.Text())
+		if err != nil {
+			v.Fail("%w", err)
+		}
+		return i
+	}
+	if !v.IsNumber() {
+		v.Want("the name or the index of a cluster")
+	}
+	i := v.Whole(-unpack.MaxWhole, unpack.MaxWhole)
+	if i < 1 || i > clusters {
+		v.Fail("there is no cluster %d: the clusters run from 1 to %d", i, clusters)
+	}
+	return i - 1
+}
+
+func declareNetwork(c *call) lua.LValue {
+	o, fields := c.options, clusterFields()
+	d := network.Declaration{
+		Clusters:    unpack.Each(o.Get("clusters").List(), func(v unpack.Value) network.Cluster { return c.readCluster(v.Fields(fields)) }),
+		CommonNoise: o.Get("common_noise").Number(),
+		Calculus:    o.Get("calculus").Text(),
+	}
+	if len(d.Clusters) > 0 {
+		d.Connections = append(readConnections(o.Get("connections"), d.Clusters), readCoupling(o.Get("coupling"), o.Get("delays"), len(d.Clusters))...)
+	}
+	built, err := network.New(d)
+	c.blame(o, err)
+	c.warn(built.Warnings()...)
+	return c.wrap("net", &net{built, built.Clusters()})
+}
+
+func (c *call) readCluster(v unpack.Value) network.Cluster {
+	m := v.Get("model")
+	if m.IsText() {
+		m.Fail("must be a model, not a string: write fn.models.%s, or fn.model{ equations = ... }", nearestModel(m.Label()))
+	} else if !m.Given() {
+		m.Raw = c.bundledModel(defaultModel)
+	}
+	cluster := network.Cluster{
+		Name: v.Get("name").Label(), Size: v.Get("size").Number(), Model: unpack.The[*model](m).Model,
+		Params: readValues(v.Get("params")), Init: readValues(v.Get("init")),
+		Stimulus: unpack.Each(stimulusItems(v.Get("stimulus")), c.readStimulus),
+	}
+	cluster.Noise, cluster.CommonNoise = readNoise(v.Get("noise"), cluster.Model), readNoise(v.Get("common_noise"), cluster.Model)
+	return cluster
+}
+
+func readNoise(v unpack.Value, m *network.Model) (noise network.Noise) {
+	switch {
+	case !v.Given() || v.IsNumber():
+		noise.Strength = v.Number()
+	case v.IsText():
+		noise.Expressions = map[string]string{m.Variables()[0]: v.Text()}
+	case v.IsList():
+		noise.PerNeuron = v.Numbers()
+	case v.IsTable():
+		noise.Strengths, noise.Expressions = map[string]float64{}, map[string]string{}
+		for _, name := range v.Names() {
+			if strength := v.Get(name); strength.IsNumber() {
+				noise.Strengths[name] = strength.Number()
+			} else {
+				noise.Expressions[name] = readExpression(strength)
+			}
+		}
+	default:
+		v.Want("a number, an expression, a list by neuron or a table by variable")
+	}
+	return noise
+}
+
+func readConnections(v unpack.Value, clusters []network.Cluster) []network.Connection {
+	if !v.Given() {
+		return nil
+	}
+	fields, index := connectionFields(), make(map[string]int, len(clusters))
+	for i, cluster := range clusters {
+		if cluster.Name == "" {
+			cluster.Name = fmt.Sprint(i + 1)
+		}
+		index[cluster.Name] = i
+	}
+	find := func(name string) (int, error) {
+		if i, known := index[name]; known {
+			return i, nil
+		}
+		return 0, fmt.Errorf("there is no cluster %q; %s", name, suggest.Hint(name, sortedKeys(index)))
+	}
+	return unpack.Each(v.List(), func(link unpack.Value) network.Connection {
+		link.Fields(fields)
+		return network.Connection{
+			From: findCluster(link.Get("from"), len(clusters), find), To: findCluster(link.Get("to"), len(clusters), find),
+			Weight: link.Get("weight").Number(), Delay: link.Get("delay").Number(),
+		}
+	})
+}
+
+// readCoupling turns the matrices into links, so that a sparse one is never made dense.
+func readCoupling(coupling, delays unpack.Value, m int) (links []network.Connection) {
+	switch {
+	case !coupling.Given() && delays.Given():
+		delays.Fail("belongs to coupling, which is missing: for connections, give each its own delay")
+	case !coupling.Given():
+		return nil
+	case coupling.IsNumber() && m > 1:
+		coupling.Fail("must be a %d×%d matrix, as there are %d clusters: write it in full, or use a helper such as fn.all_to_all", m, m, m)
+	case coupling.IsNumber():
+		links = []network.Connection{{Weight: coupling.Finite()}}
+	default:
+		for to, row := range readMatrix(coupling, m, unpack.Value.Finite) {
+			for k, from := range row.columns {
+				links = append(links, network.Connection{To: to, From: from, Weight: row.values[k]})
+			}
+		}
+	}
+	if !delays.Given() || delays.IsNumber() {
+		for i, delay := 0, delays.NotNegative(); i < len(links); i++ {
+			links[i].Delay = delay
+		}
+		return links
+	}
+	rows := readMatrix(delays, m, unpack.Value.NotNegative)
+	for i, link := range links {
+		links[i].Delay = rows[link.To].at(link.From)
+	}
+	return links
+}

@@ -1,0 +1,182 @@
+package lang
+
+import (
+	"fmt"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"github.com/fnsim/fnsim/internal/suggest"
+	"github.com/fnsim/fnsim/lang/internal/unpack"
+	"github.com/fnsim/fnsim/network"
+)
+
+// object is an immutable Go value in Lua's hands.
+type object interface {
+	unpack.Object
+	fmt.Stringer
+}
+
+// install sets the global fn.
+func (s *session) install(L *lua.LState) {
+	fn := L.NewTable()
+	var names []string
+	for _, b := range members("fn") {
+		_, name := b.Split()
+		if names = append(names, name); b.Property {
+			fn.RawSetString(name, b.run(&call{session: s, L: L}))
+		} else {
+			fn.RawSetString(name, s.bind(b))
+		}
+	}
+	s.onUnknown(fn, "fn", func(c *call, name string) {
+		if nearest := suggest.Nearest(name, names); nearest != "" {
+			c.fail("there is no fn.%s; did you mean %q?", name, nearest)
+		}
+		c.fail(`there is no fn.%s: "fnsim help" lists the names`, name)
+	})
+	s.classes["fn"] = fn
+	L.SetGlobal("fn", fn)
+	for _, name := range []string{"pairs", "ipairs", "unpack"} {
+		seeThroughViews(L, L.G.Global, name)
+	}
+	for _, name := range []string{"concat", "unpack"} {
+		seeThroughViews(L, L.GetGlobal("table").(*lua.LTable), name)
+	}
+}
+
+// seeThroughViews lets a library function that only reads a table take a view.
+func seeThroughViews(L *lua.LState, library *lua.LTable, name string) {
+	original := library.RawGetString(name).(*lua.LFunction).GFunction
+	library.RawSetString(name, L.NewFunction(func(L *lua.LState) int {
+		if data, ok := L.Get(1).(*lua.LUserData); ok {
+			if view, ok := data.Value.(unpack.View); ok {
+				L.Replace(1, view.Contents(L))
+			}
+		}
+		return original(L)
+	}))
+}
+
+// onUnknown has a table call handle when a name that it lacks is read.
+func (s *session) onUnknown(table *lua.LTable, subject string, handle func(c *call, name string)) {
+	metatable := s.vm.L.CreateTable(0, 1)
+	metatable.RawSetString("__index", s.function(subject, func(c *call) lua.LValue {
+		if name, ok := c.L.Get(2).(lua.LString); ok {
+			handle(c, string(name))
+		}
+		return lua.LNil
+	}))
+	table.Metatable = metatable
+}
+
+// warnOfMisspelling guards a table of parameters. A misspelt one would read as
+// nil, and so as a default. It is no error, as "p.size or 100" is good Lua.
+func (s *session) warnOfMisspelling(table *lua.LTable, names []string) {
+	s.onUnknown(table, "", func(c *call, name string) {
+		if nearest := suggest.Nearest(name, names); nearest != "" && len(name) > 2 {
+			text := fmt.Sprintf("there is no parameter %q, so it reads as nil; did you mean %q?", name, nearest)
+			c.warn(network.Warning{Cause: "misspelt " + name, Text: text})
+		}
+	})
+}
+
+// wrap gives Lua an object, with the methods and properties of an owner in the registry.
+func (s *session) wrap(owner string, o object) *lua.LUserData {
+	return &lua.LUserData{Value: o, Metatable: s.metatable(owner), Env: s.vm.L.Env}
+}
+
+// metatable is built when the first object of its class is.
+func (s *session) metatable(owner string) *lua.LTable {
+	if s.classes[owner] != nil {
+		return s.classes[owner]
+	}
+	var names []string
+	methods, properties := map[string]lua.LValue{}, map[string]binding{}
+	for _, b := range members(owner) {
+		_, name := b.Split()
+		if names = append(names, name); b.Property {
+			properties[name] = b
+		} else {
+			methods[name] = s.bind(b)
+		}
+	}
+	metatable := s.vm.L.NewTable()
+	s.classes[owner] = metatable
+	metatable.RawSetString("__index", s.function(owner, func(c *call) lua.LValue {
+		c.self = c.value("", c.L.Get(1))
+		name := c.L.Get(2).String()
+		if method, ok := methods[name]; ok {
+			return method
+		}
+		if property, ok := properties[name]; ok {
+			return property.run(c)
+		}
+		if c.self.Raw.Type() == lua.LTTable { // a list, which may well lack an item
+			return lua.LNil
+		}
+		hint := suggest.Hint(name, names)
+		if r, ok := unpack.As[*result](c.self); ok {
+			hint = r.hint(name, hint)
+		}
+		c.fail("%s has no member %q; %s", c.self.Describe(), name, hint)
+		return nil
+	}))
+	if owner == "rows" {
+		metatable.RawSetString("__tostring", s.function(owner, printRows))
+	} else {
+		s.makeImmutable(metatable, owner)
+	}
+	return metatable
+}
+
+func (s *session) makeImmutable(metatable *lua.LTable, subject string) {
+	metatable.RawSetString("__tostring", s.function(subject, func(c *call) lua.LValue {
+		return lua.LString(unpack.The[object](c.value("", c.L.Get(1))).String())
+	}))
+	metatable.RawSetString("__newindex", s.function(subject, func(c *call) lua.LValue {
+		c.fail("%s cannot be changed: make a new one with the values that you want", c.value("", c.L.Get(1)).Describe())
+		return nil
+	}))
+}
+
+// frozen is a table by name that can be read, and gone through with pairs, but
+// not changed. Its values are made when they are first asked for.
+type frozen struct {
+	kind  string
+	names []string
+	get   func(name string) lua.LValue
+	text  func() string
+}
+
+func (f *frozen) Kind() string   { return f.kind }
+func (f *frozen) String() string { return f.text() }
+
+// Contents returns a copy.
+func (f *frozen) Contents(L *lua.LState) *lua.LTable {
+	table := L.CreateTable(0, len(f.names))
+	for _, name := range f.names {
+		table.RawSetString(name, f.get(name))
+	}
+	return table
+}
+
+// freeze gives f to Lua. The advice is for a script that assigns to it.
+func (s *session) freeze(subject, advice string, f *frozen) lua.LValue {
+	metatable := s.vm.L.NewTable()
+	s.makeImmutable(metatable, subject)
+	metatable.RawSetString("__newindex", s.function(subject, func(c *call) lua.LValue {
+		c.fail("cannot be changed: %s", advice)
+		return nil
+	}))
+	metatable.RawSetString("__index", s.function(subject, func(c *call) lua.LValue {
+		name := c.L.Get(2).String()
+		for _, known := range f.names {
+			if known == name {
+				return f.get(name)
+			}
+		}
+		c.fail("there is no %q; %s", name, suggest.Hint(name, f.names))
+		return nil
+	}))
+	return &lua.LUserData{Value: f, Metatable: metatable, Env: s.vm.L.Env}
+}

@@ -1,0 +1,107 @@
+package lang
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/fnsim/fnsim/internal/figure"
+	"github.com/fnsim/fnsim/lang/internal/manual"
+)
+
+func plotBindings() []binding {
+	return []binding{
+		{manual.Entry{
+			Name:    "fn.plot",
+			Summary: "Draws a figure, saves it in the output folder and puts it in the report.",
+			Details: "What is drawn comes from any of these, alone or together:\n\n" +
+				"- `results` and `series`: time courses. Theory is solid, simulation dashed, and each series has a colour.\n" +
+				"- `rows` with the columns `x`, `y` and `by`: a sweep. With `error` it is points with error bars.\n" +
+				"- `x` and `y` as lists of numbers.\n" +
+				"- `x`, `y` and `z`: a heat map.\n" +
+				"- `raster`: spikes.\n" +
+				"- `curves`: more curves, each with its own data and style.\n\n" +
+				"With `panels`, each panel takes the fields from `results` down, and those given beside `panels` are the default of all. " +
+				"Any label may hold `γ_{xx}` and `10^{-3}`. NaN, `false` and empty cells make a gap.",
+			Fields: append([]manual.Field{
+				manual.May("file", "string", "`plot-1.png`, ...", "Its extension chooses the format: `.png`, `.svg` or `.pdf`."),
+				manual.May("width", "number", "to fit", "Of the figure, in inches."),
+				manual.May("height", "number", "to fit", "Likewise."),
+				manual.May("panels", "table[]", "one", "A list of panels, row by row."),
+				manual.May("columns", "integer", "to fit", "How many panels make a row."),
+			}, panelFields()...),
+			Example: exampleNetwork + `local theory = net:run{ method = "dmf", duration = 150 }
+local direct = net:run{ method = "langevin", duration = 150, trials = 50, spikes = true }
+fn.plot{ file = "means.png", results = { theory, direct }, series = { "E.mu.x", "E.mu.y" } }
+fn.plot{
+  file = "spike.pdf", xrange = { 95, 115 },
+  panels = { { results = { theory, direct }, series = "E.gamma.x.x", bands = true }, { raster = direct } },
+}`,
+		}, drawPlot},
+		{manual.Entry{
+			Name: "curve", Type: "fn.Curve", Summary: "An item of the `curves` of `fn.plot`. One that names columns takes the panel's `rows`, unless it has its own.",
+			Fields: curveFields(),
+			Example: `local x = { 1, 2, 3, 4 }
+fn.plot{
+  file = "fit.svg", xlabel = "N", ylabel = "δt",
+  curves = {
+    { x = x, y = { 1, 0.7, 0.6, 0.5 }, error = { 0.1, 0.1, 0.05, 0.05 }, open = true, label = "data", colour = 1 },
+    { x = fn.linspace(1, 4, 50), y = function(n) return 1 / math.sqrt(n) end, label = "N^{-1/2}", colour = 1 },
+  },
+}`,
+		}, nil},
+	}
+}
+
+func choiceType[T ~string](choices []T) string {
+	quoted := make([]string, len(choices))
+	for i, choice := range choices {
+		quoted[i] = quote(string(choice))
+	}
+	return strings.Join(quoted, "|")
+}
+
+func curveFields() []manual.Field {
+	return []manual.Field{
+		manual.May("rows", "fn.Rows|table", "", "Rows, as from `fn.sweep`, or columns, as from `fn.read_table`."),
+		manual.May("x", "string|number[]|string[]", "1, 2, 3 ...", "A column of `rows`, or a list."),
+		manual.May("y", "string|string[]|number[]|number[][]|fun(x: number): number", "",
+			"A column of `rows`, a list of numbers or a function of x; or a list of these, for several curves."),
+		manual.May("error", "string|(string|false)[]|number[]", "", "The half-lengths of error bars, given as `y` is."),
+		manual.May("by", "string|string[]", "", "Columns of `rows` whose values each get a curve."),
+		manual.May("where", "table", "", "Keeps the `rows` that have these values, as in `{ size = 100 }`."),
+		manual.May("label", "string|string[]", "from the data", "For the legend: one for each `y` or series. An empty one is left out."),
+		manual.May("scale", "number|number[]", "1", "Multiplies each `y` or series."),
+		manual.May("style", choiceType(figure.Styles()), "from the data", "One for all, or a list with one for each `y`."),
+		manual.May("marker", choiceType(figure.Markers()), "by colour", "Likewise: the shape of points."),
+		manual.May("open", "boolean", "false", "Likewise: hollow markers."),
+		manual.May("colour", "integer", "the next", "Likewise: a number in the colour-blind-safe palette, from 1."),
+		manual.May("group", "string|number", "", "Likewise: curves of one group share a colour."),
+	}
+}
+
+func panelFields() []manual.Field {
+	return slices.Concat([]manual.Field{
+		manual.May("results", "fn.Result|fn.Result[]", "", "The results whose time courses are drawn."),
+		manual.May("series", "string|string[]", "each cluster's first mean", "Their keys, with `*` as a wildcard."),
+		manual.May("names", "string[]", "the methods", "For the legend: one for each result."),
+		manual.May("bands", "boolean|number", "false", "Shades one standard error, or so many, on each side of a simulation."),
+	}, curveFields(), []manual.Field{
+		manual.May("z", "string|number[][]", "", "The colour of a heat map: a column of `rows`, or a matrix with a row for each `y`."),
+		manual.May("raster", "fn.Result", "", "A result with `spikes`, drawn with a row for each neuron."),
+		manual.May("trial", "integer", "1", "The trial of the raster."),
+		manual.May("clusters", "(string|integer)[]", "all", "The clusters of the raster."),
+		manual.May("curves", "fn.Curve[]", "", "More curves: see `curve`."),
+		manual.May("hlines", "number|number[]|table<string, number>", "", "Grey horizontal lines, at these values; by name, they enter the legend."),
+		manual.May("vlines", "number|number[]|table<string, number>", "", "Vertical ones."),
+		manual.May("title", "string", "", "Above the panel, or the figure."),
+		manual.May("legend", choiceType(figure.Legends())+"|boolean", "`\"auto\"`", "Where the legend goes. It never covers data."),
+	}, axisFields("x", "horizontal axis"), axisFields("y", "vertical axis"), axisFields("z", "colour bar"))
+}
+
+func axisFields(axis, what string) []manual.Field {
+	return []manual.Field{
+		manual.May(axis+"label", "string", "from the data", "The label of the "+what+"."),
+		manual.May(axis+"range", "(number|false)[]", "to fit", "Its ends, as `{ low, high }`. An end that is `false` fits the data."),
+		manual.May(axis+"log", "boolean", "false", "Makes it logarithmic."),
+	}
+}

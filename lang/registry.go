@@ -1,0 +1,137 @@
+package lang
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"github.com/fnsim/fnsim/internal/suggest"
+	"github.com/fnsim/fnsim/lang/internal/manual"
+)
+
+// binding is a Lua name: its documentation, and what it does. A shape of table does nothing.
+type binding struct {
+	manual.Entry
+	run func(*call) lua.LValue
+}
+
+type section struct {
+	title    string
+	bindings []binding
+}
+
+// registry lists every name, in the order of the reference.
+func registry() []section {
+	return []section{
+		{"Networks", networkBindings()},
+		{"Stimuli", stimulusBindings()},
+		{"Models", modelBindings()},
+		{"Topologies", topologyBindings()},
+		{"Running", runBindings()},
+		{"Results", slices.Concat(resultBindings(), firingBindings())},
+		{"Experiments", slices.Concat(sweepBindings(), searchBindings(), compareBindings())},
+		{"Plots", plotBindings()},
+		{"Tables and files", slices.Concat(rowsBindings(), readBindings())},
+		{"Arguments and checks", slices.Concat(argumentBindings(), expectBindings())},
+	}
+}
+
+// members returns the bindings of one owner, such as "fn" or "r".
+func members(owner string) []binding {
+	var found []binding
+	for _, s := range registry() {
+		for _, b := range s.bindings {
+			if of, _ := b.Split(); of == owner {
+				found = append(found, b)
+			}
+		}
+	}
+	return found
+}
+
+func documentation() []manual.Section {
+	var sections []manual.Section
+	for _, s := range registry() {
+		section := manual.Section{Title: s.title}
+		for _, b := range s.bindings {
+			section.Entries = append(section.Entries, b.Entry)
+		}
+		sections = append(sections, section)
+	}
+	return sections
+}
+
+// Names lists the names that Help knows.
+func Names() []string {
+	var names []string
+	for _, s := range documentation() {
+		for _, e := range s.Entries {
+			names = append(names, e.Name)
+		}
+	}
+	return names
+}
+
+// Help returns the reference of a Lua name, for a terminal. The part before the
+// dot or colon may be left out. An empty name gives a list of all names.
+func Help(name string) (string, error) {
+	if name == "" || name == "fn" {
+		return manual.Index(documentation()), nil
+	}
+	name = strings.TrimRight(name, "(){}")
+	if strings.HasPrefix(name, "fn.models.") {
+		name = "fn.models"
+	}
+	_, wanted := manual.Entry{Name: name}.Split()
+	var alike []string
+	fullName := map[string]string{}
+	for _, s := range documentation() {
+		for _, e := range s.Entries {
+			_, member := e.Split()
+			if e.Name == name {
+				return e.Text(), nil
+			} else if member == wanted {
+				alike = append(alike, e.Text())
+			}
+			fullName[member] = e.Name
+		}
+	}
+	if len(alike) > 0 {
+		return strings.Join(alike, "\n"), nil
+	}
+	if nearest := suggest.Nearest(wanted, sortedKeys(fullName)); nearest != "" {
+		return "", fmt.Errorf("there is no help on %q; did you mean %q?", name, fullName[nearest])
+	}
+	return "", fmt.Errorf(`there is no help on %q: "fnsim help" lists the names`, name)
+}
+
+// Annotations returns the definition file for the Lua language server.
+func Annotations() string {
+	const preface = `-- The fn API, for completion in editors. Written by "fnsim annotations": do not edit.
+
+---@alias fn.Matrix number[][]
+---@alias fn.Value number|fn.Normal
+---@alias fn.Noise number|string|number[]|table<string, number|string>
+---@alias fn.Input number|string|fn.Stimulus
+`
+	return manual.Annotations(preface, []manual.Class{
+		{Type: "fn.Stimulus"}, {Type: "fn.Normal"},
+		{Owner: "fn", Type: "fn", Global: true},
+		{Owner: "net", Type: "fn.Network"},
+		{Owner: "model", Type: "fn.Model"},
+		{Owner: "r", Type: "fn.Result"},
+		{Owner: "rows", Type: "fn.Rows: { [integer]: table<string, any> }"},
+		{Owner: "verdict", Type: "fn.Verdict"},
+	}, documentation())
+}
+
+// The networks on which the examples stand.
+const (
+	exampleNetwork = `local pulse = fn.pulse{ amplitude = 0.1, start = 100, width = 10 }
+local net = fn.network{ clusters = { { name = "E", size = 20, noise = 0.01, stimulus = pulse } } }
+`
+	exampleTheory = exampleNetwork + "local r = net:run{ duration = 150 }\n"
+	exampleDirect = exampleNetwork + `local r = net:run{ method = "langevin", duration = 150, trials = 20, spikes = true }` + "\n"
+)

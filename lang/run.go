@@ -1,0 +1,165 @@
+package lang
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"github.com/fnsim/fnsim/internal/luavm"
+	"github.com/fnsim/fnsim/internal/report"
+	"github.com/fnsim/fnsim/lang/internal/manual"
+	"github.com/fnsim/fnsim/lang/internal/unpack"
+	"github.com/fnsim/fnsim/network"
+)
+
+const methodType = `"dmf"|"langevin"|"dmf-full"|"moments"|"means"`
+
+func runBindings() []binding {
+	return []binding{
+		{manual.Entry{
+			Name:    "net:run",
+			Summary: "Integrates a network by one method.",
+			Details: "- `dmf`: the dynamical mean-field system, with the means and each cluster's local and global covariances.\n" +
+				"- `langevin`: direct simulation of every neuron, over many trials.\n" +
+				"- `dmf-full`: as `dmf`, and also the covariances between clusters.\n" +
+				"- `moments`: the covariances of every pair of neurons.\n" +
+				"- `means`: the means alone.\n\n" +
+				"A run is a pure function of its network and options. Deterministic methods accept and ignore `trials` and `seed`.",
+			Fields: runFields(), Type: "fn.Result", Returns: "a result. It prints as a table of each cluster's firing and largest S.",
+			Example: exampleNetwork + `print(net:run{ method = "dmf", duration = 150 })
+print(net:run{ method = "langevin", duration = 150, trials = 50 })`,
+		}, runNetwork},
+		{manual.Entry{
+			Name:    "net:equations",
+			Summary: "Writes out the system of equations that a method derives.",
+			Fields: []manual.Field{
+				manual.May("method", methodType, "`\"dmf\"`", "As for `net:run`."),
+				manual.May("format", `"text"|"latex"|"xpp"`, "`\"text\"`", "`xpp` is an XPPAUT `.ode` file."),
+				manual.May("duration", "number", "200", "For `xpp`."),
+				manual.May("dt", "number", "0.01", "For `xpp`."),
+				manual.May("file", "string", "", "A file to write them to as well."),
+			},
+			Type: "string", Returns: "the equations, as a string.",
+			Example: exampleNetwork + `print(net:equations{ method = "dmf", format = "text" })`,
+		}, writeEquations},
+	}
+}
+
+func runFields() []manual.Field {
+	return []manual.Field{
+		manual.May("method", methodType, "`\"dmf\"`", "The system that is integrated."),
+		manual.Need("duration", "number", "The run ends exactly there, whether or not `dt` divides it."),
+		manual.May("dt", "number", "0.01", "The time step."),
+		manual.May("integrator", `"rk4"|"euler-maruyama"|"heun"|"dopri5"`, "by method",
+			"`rk4` for deterministic methods and `euler-maruyama` for `langevin`, unless named. `dopri5` adapts its step, and is not for `langevin`."),
+		manual.May("tolerance", "number", "1e-8", "For `dopri5`: the relative error allowed in one step."),
+		manual.May("trials", "integer", "100", "For `langevin`."),
+		manual.May("seed", "integer", "`--seed`", "The noise of trial k depends on the seed and k alone."),
+		manual.May("sample", "number", "10 `dt`", "The time between recorded rows. They run from 0 to `duration`, both included."),
+		manual.May("record", "string|string[]", "all but `cov`", "The keys of the series to keep, with `*` as a wildcard: see `r:series`."),
+		manual.May("firing_after", "number", "the first `start`", "`firing` reports the first firing after this time. "+
+			"Unless given, it is the earliest `start` of a stimulus, or else 0."),
+		manual.May("spikes", "boolean", "false", "Keeps every firing of every neuron, in `langevin`."),
+	}
+}
+
+// readOptions reads a table whose fields have been checked.
+func (c *call) readOptions(v unpack.Value) network.Options {
+	o := network.Options{
+		Method: v.Get("method").Text(), Duration: v.Get("duration").Positive(), Dt: v.Get("dt").Positive(),
+		Integrator: v.Get("integrator").Text(), Tolerance: v.Get("tolerance").Positive(),
+		Trials: v.Get("trials").Whole(1, unpack.MaxWhole), Seed: c.readSeed(v.Get("seed")),
+		Sample: v.Get("sample").Positive(), Record: v.Get("record").Texts(), Spikes: v.Get("spikes").Bool(),
+	}
+	if after := v.Get("firing_after"); after.Given() {
+		o.FiringAfter = new(after.Finite())
+	}
+	return o
+}
+
+func (c *call) readSeed(v unpack.Value) uint64 {
+	if !v.Given() {
+		return c.Seed
+	}
+	return uint64(v.Whole(0, unpack.MaxWhole))
+}
+
+func runNetwork(c *call) lua.LValue {
+	n, o := unpack.The[*net](c.self), c.readOptions(c.options)
+	c.prepareOutput()
+	outermost, end := c.activity.begin(cmp.Or(o.Method, network.DMF))
+	defer end()
+	defer c.vm.Suspend()()
+	started := time.Now()
+	r, err := c.engine.Run(c.L.Context(), n.Network, o)
+	elapsed := time.Since(started)
+	end()
+
+	if _, refused := errors.AsType[*network.FieldError](err); !refused {
+		record := report.Run{Where: luavm.Where(c.L), Network: n.size(), Elapsed: elapsed}
+		if err == nil {
+			o = r.Options()
+		} else {
+			record.Error = err.Error()
+		}
+		record.Options, record.Seed = reportOptions(o)
+		c.ran.Store(true)
+		c.report.AddRun(record)
+	}
+	c.blame(c.options, err)
+	made := &result{Result: r, net: n}
+	if outermost {
+		c.summarise("%s, in %s", made.heading(), formatElapsed(elapsed))
+	}
+	c.warn(r.Warnings()...)
+	return c.wrap("r", made)
+}
+
+// reportOptions returns the options that are set, and the seed if it matters.
+func reportOptions(o network.Options) (options map[string]report.Value, seed *uint64) {
+	options = map[string]report.Value{"method": report.Text(cmp.Or(o.Method, network.DMF))}
+	for name, x := range map[string]float64{
+		"duration": o.Duration, "dt": o.Dt, "tolerance": o.Tolerance, "trials": float64(o.Trials), "sample": o.Sample,
+	} {
+		if x != 0 {
+			options[name] = report.Number(x)
+		}
+	}
+	if o.Integrator != "" {
+		options["integrator"] = report.Text(o.Integrator)
+	}
+	if o.Record != nil {
+		var keys []report.Value
+		for _, key := range o.Record {
+			keys = append(keys, report.Text(key))
+		}
+		options["record"] = report.List(keys...)
+	}
+	if o.FiringAfter != nil {
+		options["firing_after"] = report.Number(*o.FiringAfter)
+	}
+	if o.Spikes {
+		options["spikes"] = report.Bool(true)
+	}
+	if o.Method == network.Langevin {
+		seed = &o.Seed
+	}
+	return options, seed
+}
+
+func writeEquations(c *call) lua.LValue {
+	format := unpack.Choice(c.options.Get("format"), []string{"text", "latex", "xpp"})
+	text, err := unpack.The[*net](c.self).Equations(c.readOptions(c.options), format)
+	c.blame(c.options, err)
+	if file := c.options.Get("file"); file.Given() {
+		c.write(file, func(w io.Writer) error {
+			_, err := fmt.Fprint(w, text)
+			return err
+		})
+	}
+	return lua.LString(text)
+}

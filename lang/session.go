@@ -1,0 +1,184 @@
+package lang
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"github.com/fnsim/fnsim/internal/luavm"
+	"github.com/fnsim/fnsim/internal/outdir"
+	"github.com/fnsim/fnsim/internal/report"
+	"github.com/fnsim/fnsim/internal/textfile"
+	"github.com/fnsim/fnsim/network"
+)
+
+// session is the life of one script.
+type session struct {
+	Config
+	text    string
+	started time.Time
+
+	ctx    context.Context
+	stop   context.CancelCauseFunc // ends the script, whatever pcall it is in
+	vm     *luavm.VM
+	engine *network.Engine
+	out    *outdir.Dir
+	report *report.Report
+
+	arguments arguments
+	classes   map[string]*lua.LTable // metatables, by owner
+	models    map[string]*lua.LUserData
+	activity  activity
+	warned    warned
+
+	checkOutput func() error // tries the output folder, once
+	ran         atomic.Bool
+	written     map[string]bool // by clean name
+	plots       int             // that were given no file name
+	comparisons int             // that were drawn
+	incomplete  error           // a failure that the script outlived
+}
+
+func newSession(ctx context.Context, config Config) (*session, error) {
+	config.Stdout, config.Stderr = cmp.Or(config.Stdout, io.Discard), cmp.Or(config.Stderr, io.Discard)
+	s := &session{
+		Config: config, started: time.Now(), out: outdir.New(config.Out),
+		classes: map[string]*lua.LTable{}, models: map[string]*lua.LUserData{}, written: map[string]bool{},
+	}
+	s.checkOutput = sync.OnceValue(s.out.Check)
+	if s.activity.progress = config.Progress; config.Progress != nil {
+		config.Engine.Progress = s.activity.advance
+	}
+	var err error
+	if s.engine, err = network.NewEngine(config.Engine); err != nil {
+		return nil, &UsageError{err}
+	}
+	if s.text, err = textfile.Read(config.Script); err != nil {
+		return nil, &UsageError{err}
+	}
+	if s.arguments, err = parseArguments(config.Arguments); err != nil {
+		return nil, &UsageError{err}
+	}
+	s.report = report.New(report.Header{
+		Version: config.Version, Backend: s.engine.Backend(), Threads: s.engine.Threads(), Seed: config.Seed,
+		Arguments: config.CommandLine, ScriptName: config.Script, ScriptText: s.text, Started: s.started,
+	})
+	s.ctx, s.stop = context.WithCancelCause(ctx)
+	return s, nil
+}
+
+// patience is how long a stopped script may take to unwind. Only work that
+// cannot be interrupted, such as drawing a huge plot, is left behind.
+const patience = time.Second
+
+// execute runs the script to its end.
+func (s *session) execute() error {
+	if !mayDeclareArguments(s.text) {
+		if err := s.checkUndeclared(); err != nil {
+			return err
+		}
+	}
+	options := luavm.Options{Seed: s.Seed, ScriptDir: filepath.Dir(s.Script)}
+	if !s.Describe {
+		options.Stdin, options.Stdout, options.Stderr, options.Output = s.Stdin, printer{s}, s.Stderr, s.out
+	}
+	done := make(chan error, 1)
+	go func() {
+		s.vm = luavm.New(s.ctx, options)
+		s.install(s.vm.L)
+		err := s.vm.Run(s.Script, s.text)
+		if exit, ok := errors.AsType[*luavm.ExitError](err); ok && exit.Code == 0 {
+			err = nil
+		}
+		if err == nil {
+			err = s.checkUndeclared()
+		}
+		done <- cmp.Or(err, s.vm.Close(), s.incomplete)
+	}()
+	var err error
+	select {
+	case err = <-done:
+	case <-s.ctx.Done():
+		select {
+		case err = <-done:
+		case <-time.After(patience):
+		}
+	}
+	if cause, ok := errors.AsType[halt](context.Cause(s.ctx)); ok {
+		return cause.error
+	}
+	return cmp.Or(err, s.ctx.Err())
+}
+
+// halt is the session's own reason to stop the script.
+type halt struct{ error }
+
+// printer passes on what the script prints. If nobody reads it, the script ends.
+type printer struct{ *session }
+
+func (p printer) Write(text []byte) (int, error) {
+	_, _ = p.report.Printed().Write(text) // never fails
+	n, err := p.Stdout.Write(text)
+	if err != nil {
+		p.stop(halt{fmt.Errorf("%s: stopped, as standard output cannot be written: %w", p.Script, cmp.Or(errors.Unwrap(err), err))})
+	}
+	return n, err
+}
+
+// The files that finish writes.
+const (
+	provenanceFile = "run.json"
+	reportFile     = "report.html"
+)
+
+// finish writes the report, and returns the script's error with any of its own.
+func (s *session) finish(err error) error {
+	defer s.out.Close()
+	if !s.ran.Load() && !s.out.Made() {
+		return err
+	}
+	outcome := report.Outcome{Status: report.Done, Elapsed: time.Since(s.started)}
+	if errors.Is(err, context.Canceled) {
+		outcome.Status = report.Interrupted
+	} else if err != nil {
+		outcome.Status, outcome.Error = report.Failed, err.Error()
+	}
+	s.report.SetOutcome(outcome)
+	unwritten := cmp.Or(s.out.Write(provenanceFile, s.report.WriteJSON), s.out.Write(reportFile, s.report.WriteHTML))
+	if unwritten != nil {
+		return errors.Join(err, fmt.Errorf("%s: %w", s.Script, unwritten))
+	}
+	if err == nil {
+		s.summarise("report: %s", filepath.Join(s.Out, reportFile))
+	}
+	return err
+}
+
+// summarise writes a line about work that is done.
+func (s *session) summarise(format string, args ...any) {
+	if !s.Quiet {
+		fmt.Fprintf(s.Stderr, format+"\n", args...)
+	}
+}
+
+// count writes "1 trial" or "2 trials".
+func count[N int | float64](n N, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return luavm.FormatNumber(float64(n)) + " " + noun
+}
+
+func firstLine(text string) string {
+	line, _, _ := strings.Cut(text, "\n")
+	return line
+}

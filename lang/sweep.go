@@ -1,0 +1,245 @@
+package lang
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
+	"time"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"github.com/fnsim/fnsim/internal/luavm"
+	"github.com/fnsim/fnsim/internal/report"
+	"github.com/fnsim/fnsim/lang/internal/manual"
+	"github.com/fnsim/fnsim/lang/internal/unpack"
+	"github.com/fnsim/fnsim/network"
+)
+
+const (
+	maxPoints     = 10_000_000
+	shownFailures = 20
+	failureColumn = "failure"
+)
+
+func sweepBindings() []binding {
+	return []binding{{manual.Entry{
+		Name:    "fn.sweep",
+		Summary: "Runs a network at every combination of some values, in parallel, and measures each result.",
+		Details: "The names of `over` go in alphabetical order, the last varying fastest. Each function gets the point, `p`, " +
+			"with a value for each name. A result is dropped once it is measured.\n\n" +
+			"A measure that is nil is an empty cell. A table within the measures, such as a firing, gives columns named `outer.inner`. " +
+			"Without `measure`, the columns are `E.time`, `E.jitter_local` and so on for each cluster `E`, and `trusted`.\n\n" +
+			"A point that fails is reported with its values. Its row has no measures, and has the message as `failure`. " +
+			"The script goes on, and ends with exit status 1.",
+		Fields: []manual.Field{
+			manual.Need("over", "table<string, (number|string|boolean)[]>", "The values of each name."),
+			manual.Need("network", "fn.Network|fun(p: table): fn.Network", "Makes the network of a point."),
+			manual.Need("run", "fn.run_options|fun(p: table): fn.run_options", "The options of `net:run`."),
+			manual.May("measure", "fun(r: fn.Result, p: table): table?", "each cluster's firing", "Returns the point's measures, by name."),
+		},
+		Type: "fn.Rows", Returns: "rows, one for each point, with its values and its measures: see `fn.rows`.",
+		Example: `local pulse = fn.pulse{ amplitude = 0.1, start = 100, width = 10 }
+local rows = fn.sweep{
+  over = { w = fn.linspace(0, 0.2, 3), size = { 10, 100 } },
+  network = function(p)
+    return fn.network{ clusters = { { size = p.size, noise = 0.01, stimulus = pulse } }, coupling = p.w }
+  end,
+  run = { method = "dmf", duration = 150 },
+  measure = function(r) return { smax = r:max("1.sync") } end,
+}
+print(rows)
+rows:save("sweep.csv")`,
+	}, runSweep}}
+}
+
+// sweep is a call of fn.sweep.
+type sweep struct {
+	*call
+	names   []string
+	values  [][]lua.LValue // by name
+	points  int
+	measure *lua.LFunction // or nil
+	outer   string         // the point of an enclosing sweep or search
+
+	pending  map[int]point // started, and not yet measured
+	table    *lua.LTable
+	columns  []string // of the measures, in the order that they were met
+	measured map[string]bool
+	record   report.Sweep
+}
+
+// point is what a sweep keeps from the start of a run to its end.
+type point struct {
+	p       *lua.LTable
+	net     *net
+	options unpack.Value
+}
+
+func runSweep(c *call) lua.LValue {
+	s := newSweep(c)
+	c.prepareOutput()
+	outermost, end := c.activity.begin("sweep")
+	defer end()
+	defer c.vm.Suspend()()
+	c.ran.Store(true)
+	started := time.Now()
+	err := c.engine.Sweep(c.L.Context(), s.points, s.start, s.finish)
+	s.record.Elapsed = time.Since(started)
+	end()
+
+	if s.measure != nil {
+		slices.Sort(s.columns) // as the order in which they were met depends on which were nil
+	}
+	rows := c.rows(s.table, slices.Concat(s.names, s.columns))
+	c.report.AddSweep(s.record)
+	if outermost {
+		c.report.AddTable(reportTable("Sweep at "+s.record.Where, readRows(c.value("", rows))))
+	}
+	c.check(err)
+	failed := ""
+	if n := len(s.record.Failures); n > 0 {
+		failed = fmt.Sprintf(" (%d failed)", n)
+		c.incomplete = cmp.Or(c.incomplete, fmt.Errorf("%s: fn.sweep: %d of %s failed", s.record.Where, n, count(s.points, "point")))
+	}
+	if outermost {
+		c.summarise("sweep: %s%s over %s, in %s", count(s.points, "point"), failed, strings.Join(s.names, ", "), formatElapsed(s.record.Elapsed))
+	}
+	return rows
+}
+
+// newSweep checks all that does not depend on the point.
+func newSweep(c *call) *sweep {
+	over := c.options.Get("over")
+	s := &sweep{
+		call: c, names: over.Names(), points: 1, measure: c.options.Get("measure").Function(), outer: c.activity.point,
+		pending: map[int]point{}, table: c.L.NewTable(), measured: map[string]bool{},
+		record: report.Sweep{Where: luavm.Where(c.L), Over: map[string][]report.Value{}},
+	}
+	if len(s.names) == 0 {
+		over.Fail("is empty: give each name a list of values, as in { noise = { 0.01, 0.02 } }")
+	}
+	for _, name := range s.names {
+		cells := unpack.Each(over.Get(name).OneOrMore(), readCell)
+		if len(cells) == 0 {
+			over.Get(name).Fail("has no values")
+		} else if name == failureColumn {
+			over.Get(name).Fail("is the name of the column for errors: choose another")
+		}
+		if s.points *= len(cells); s.points > maxPoints {
+			over.Fail("has more than %d combinations, which is the limit: use fewer values", maxPoints)
+		}
+		var values []lua.LValue
+		for _, cell := range cells {
+			values, s.record.Over[name] = append(values, fromCell(cell)), append(s.record.Over[name], reportValue(cell))
+		}
+		s.values = append(s.values, values)
+	}
+	s.record.Points = s.points
+	n, run := c.options.Get("network"), c.options.Get("run")
+	if _, made := unpack.As[*net](n); !made && !n.IsFunction() {
+		n.Want("a function that returns a network")
+	}
+	if !run.IsFunction() {
+		s.record.Options, s.record.Seed = reportOptions(c.readOptions(run.Fields(runFields())))
+	}
+	return s
+}
+
+// at makes point i the subject of messages, and returns a new table of its values.
+func (s *sweep) at(i int) *lua.LTable {
+	table, parts := s.L.CreateTable(0, len(s.names)), make([]string, len(s.names))
+	stride := s.points
+	for k, name := range s.names {
+		stride /= len(s.values[k])
+		value := s.values[k][i/stride%len(s.values[k])]
+		table.RawSetString(name, value)
+		parts[k] = name + " = " + strings.TrimPrefix(s.value("", value).Describe(), "the string ")
+	}
+	s.activity.point = joinPoints(s.outer, strings.Join(parts, ", "))
+	return table
+}
+
+func joinPoints(outer, inner string) string {
+	return strings.TrimPrefix(outer+", "+inner, ", ")
+}
+
+// evaluate returns a field, or what it returns if it is a function.
+func (s *sweep) evaluate(field string, p *lua.LTable) unpack.Value {
+	v := s.options.Get(field)
+	if v.IsFunction() {
+		if v.Raw = s.invoke(v.Function(), p); !v.Given() {
+			v.Fail("the function returned nothing: is its return missing?")
+		}
+	}
+	return v
+}
+
+func (s *sweep) start(i int) (job network.Job, err error) {
+	err = unpack.Try(func() {
+		p := s.at(i)
+		s.warnOfMisspelling(p, s.names)
+		n := unpack.The[*net](s.evaluate("network", p))
+		options := s.evaluate("run", p).Fields(runFields())
+		job = network.Job{Network: n.Network, Options: s.readOptions(options)}
+		if s.measure == nil && job.Options.Record == nil {
+			job.Options.Record = []string{} // nobody would see a series
+		}
+		s.pending[i] = point{p, n, options}
+	})
+	return job, err
+}
+
+func (s *sweep) finish(i int, r *network.Result, err error) error {
+	started, ran := s.pending[i]
+	delete(s.pending, i)
+	row := s.at(i)
+	if ran {
+		failure := err
+		err = unpack.Try(func() {
+			s.blame(started.options, failure)
+			s.noteOptions(r.Options())
+			s.warn(r.Warnings()...)
+			s.measureInto(row, &result{Result: r, net: started.net}, started.p)
+		})
+	}
+	if s.stopped() {
+		return s.L.Context().Err()
+	}
+	if err != nil {
+		row = s.at(i)
+		row.RawSetString(failureColumn, lua.LString(firstLine(err.Error())))
+		s.noteFailure(err)
+	}
+	s.table.RawSetInt(i+1, row)
+	return nil
+}
+
+// noteOptions keeps, for the report, the options that every point shares.
+func (s *sweep) noteOptions(o network.Options) {
+	options, seed := reportOptions(o)
+	if s.table.Len() == len(s.record.Failures) { // the first point to succeed
+		s.record.Options, s.record.Seed = options, seed
+		return
+	}
+	maps.DeleteFunc(s.record.Options, func(name string, shared report.Value) bool { return !reflect.DeepEqual(shared, options[name]) })
+	if seed == nil || s.record.Seed != nil && *seed != *s.record.Seed {
+		s.record.Seed = nil
+	}
+}
+
+func (s *sweep) noteFailure(err error) {
+	first, rest, more := strings.Cut(err.Error(), "\n")
+	text := first + s.activity.atPoint()
+	if more {
+		text += "\n" + rest
+	}
+	s.record.Failures = append(s.record.Failures, text)
+	if n := len(s.record.Failures); n <= shownFailures {
+		fmt.Fprintln(s.Stderr, text)
+	} else if n == shownFailures+1 {
+		fmt.Fprintf(s.Stderr, "%s: fn.sweep: more points fail: see the rows' %q column, or %s\n", s.record.Where, failureColumn, reportFile)
+	}
+}
