@@ -11,6 +11,8 @@ import (
 	"runtime/metrics"
 	"sync"
 	"time"
+
+	"github.com/fnsim/fnsim/internal/machine"
 )
 
 const (
@@ -41,7 +43,7 @@ type Watchdog struct {
 // New returns a suspended watchdog. A limit of zero means a quarter of what the process may use, up to 4 GiB: the
 // rest is room for garbage, and for the copy that a growing table makes.
 func New(limit uint64) *Watchdog {
-	room := available()
+	room := machine.Memory()
 	if limit == 0 {
 		limit = min(room/4, largestDefault)
 	}

@@ -1,4 +1,4 @@
-package memory
+package machine
 
 import (
 	"io/fs"
@@ -11,9 +11,9 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// available returns the bytes that the process may yet take: the least that the machine, its control groups,
+// Memory returns the bytes that the process may yet take: the least that the machine, its control groups,
 // `ulimit -v` and `ulimit -d` allow.
-func available() uint64 {
+func Memory() uint64 {
 	root := os.DirFS("/")
 	room := min(kilobytes(root, "proc/meminfo", "MemTotal:", 8<<30), groupLimit(root))
 	for resource, field := range map[int]string{unix.RLIMIT_AS: "VmSize:", unix.RLIMIT_DATA: "VmData:"} {

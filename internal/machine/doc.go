@@ -1,0 +1,2 @@
+// Package machine tells how much memory the process may use.
+package machine
