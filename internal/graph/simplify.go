@@ -116,6 +116,8 @@ func (b *Builder) simplifyDiv(x, y *Node) *Node {
 	switch {
 	case x.Is(0), y.Is(1):
 		return x
+	case y.Is(math.Inf(1)):
+		return b.Const(0)
 	case x.Op == Neg:
 		return b.Neg(b.Div(x.Args[0], y))
 	case y.Op == Neg:
