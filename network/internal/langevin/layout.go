@@ -1,0 +1,125 @@
+package langevin
+
+import (
+	"github.com/fnsim/fnsim/internal/graph"
+	"github.com/fnsim/fnsim/network/internal/circuit"
+)
+
+// The streams of the kernels. A field of any of the first four is a row of lanes.
+const (
+	neuronStream = iota // a row for each neuron, or each 16 neurons
+	noiseStream         // likewise: dW/h for each noisy variable
+	inboxStream         // what the cluster's neurons share
+	sumStream           // sums over the rows
+	fixedStream         // functions of the cluster's numbers
+	clockStream
+)
+
+// The fields of clockStream.
+const (
+	clockStep = iota
+	clockStage
+	clockNext // the time of the next stage
+	clockMiddle
+	clockFields
+)
+
+// The fields of inboxStream.
+const (
+	inboxDrive   = iota // the stimulus, and all links at their full weight
+	inboxNetwork        // the network's common noise
+	inboxCommon         // the cluster's, by variable; then the averages, by variable
+)
+
+// The fields of sumStream, in a stage.
+const (
+	sumOutput   = iota
+	sumBefore   // not a sum: the last row's first variable before the step
+	sumVariable // by variable
+)
+
+// The fields of sumStream, in a survey. d is a neuron's offset from the average.
+const (
+	surveyAbove  = iota // the number above threshold
+	surveyOffset        // Σ d by variable; then Σ d_p d_q by closure.Pair
+)
+
+// poolLayout gives the strides from cluster to cluster.
+type poolLayout struct{ inbox, sums int }
+
+func newPoolLayout(c *circuit.Circuit) poolLayout {
+	most := 0
+	for i := range c.Clusters {
+		most = max(most, len(c.Clusters[i].Kind.Variables))
+	}
+	return poolLayout{inbox: (inboxCommon + 2*most) * lanes, sums: (sumVariable + most) * lanes}
+}
+
+// role is what a cluster's links ask of its code.
+type role struct {
+	sends  bool // some link reads its output
+	loops  bool // it has a link to itself without delay
+	echoes bool // it has one with a delay
+}
+
+func rolesOf(c *circuit.Circuit) []role {
+	roles := make([]role, len(c.Clusters))
+	for _, link := range c.Links {
+		r := &roles[link.From]
+		r.sends = true
+		r.loops = r.loops || link.From == link.To && link.Delay == 0
+		r.echoes = r.echoes || link.From == link.To && link.Delay > 0
+	}
+	return roles
+}
+
+// row lays out a neuron's fields. The variables come first, and each member is
+// the first of its fields.
+type row struct {
+	variables int
+	noisy     []int // the variables that have noise of their own
+
+	output int // kept so that the neuron can leave itself out of its input
+	echo   int // the same for delayed links, with their weights
+	level  int // circuit.Trigger.Level
+	params int // the drawn ones, then the listed one
+	stage  int // the variables at the current stage
+	slopes int // those of the stages so far
+	noise  int // held through the stages
+	fields int
+}
+
+func newRow(kind *circuit.Kind, r role, stages int) row {
+	n := len(kind.Variables)
+	l := row{variables: n, noisy: present(kind.Noise), fields: n}
+	take := func(count int, kept bool) int {
+		first := l.fields
+		if kept {
+			l.fields += count
+		}
+		return first
+	}
+	l.output, l.echo, l.level = take(1, r.loops || r.echoes), take(1, r.echoes), take(1, kind.Threshold != nil)
+	l.params = take(len(ownParams(kind)), true)
+	l.stage, l.slopes, l.noise = take(n, stages > 1), take((stages-1)*n, true), take(len(l.noisy), stages > 1)
+	return l
+}
+
+// ownParams lists the parameters that differ from neuron to neuron.
+func ownParams(kind *circuit.Kind) []int {
+	if kind.HasList {
+		return append(kind.Drawn[:len(kind.Drawn):len(kind.Drawn)], kind.Listed)
+	}
+	return kind.Drawn
+}
+
+// present lists the positions that are not nil.
+func present(nodes []*graph.Node) []int {
+	var positions []int
+	for i, n := range nodes {
+		if n != nil {
+			positions = append(positions, i)
+		}
+	}
+	return positions
+}

@@ -1,0 +1,203 @@
+package langevin
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"sync"
+	"sync/atomic"
+
+	"github.com/fnsim/fnsim/network/internal/measure"
+	"github.com/fnsim/fnsim/network/internal/timeline"
+)
+
+func (b *block) run(ctx context.Context, first, count, threads int, progress func(float64)) (*Tally, error) {
+	b.first, b.active, b.threads, b.tally = first, count, threads, b.newTally(count)
+	defer func() { b.tally = nil }()
+	b.reset()
+	b.recordRow(0)
+	// Look up from the work every few milliseconds.
+	work := b.Circuit.Neurons() + float64(len(b.Circuit.Links))
+	breath, steps, reported := max(1, int(2e5/work)), 0, 0.0
+	period := b.Line.CheckPeriod()
+	var span timeline.Span
+	for walker := b.Line.Walk(); walker.Next(&span, period); {
+		for i := range span.Steps {
+			if err := b.step(span.Time(i), span.H, span.FromGrid); err != nil {
+				return nil, err
+			}
+			if steps++; steps%breath == 0 {
+				progress((span.Time(i+1) - reported) / b.Line.Duration)
+				if reported = span.Time(i + 1); ctx.Err() != nil {
+					return nil, ctx.Err()
+				}
+			}
+		}
+		if span.Row >= 0 {
+			b.recordRow(span.Row)
+		}
+		if span.EndsOn(period) {
+			b.checkPace(span.Time(span.Steps))
+		}
+		if span.EndsOn(measure.FlushPeriod) {
+			b.eachBand(flush)
+		}
+	}
+	progress(1 - reported/b.Line.Duration)
+	b.finish()
+	return b.tally, nil
+}
+
+func flush(band *band) {
+	for _, t := range band.tiles {
+		for row := t.first; row < t.first+t.rows; row++ {
+			measure.Flush(t.row(row)[:t.code.variables*lanes])
+		}
+	}
+}
+
+// step takes one step. With onGrid, it starts on a multiple of dt.
+func (b *block) step(start, h float64, onGrid bool) error {
+	b.clock[clockStep], b.clock[clockMiddle] = h, start+h/2
+	if onGrid && b.past != nil {
+		b.remember()
+	}
+	b.drawCommonNoise(1 / math.Sqrt(h))
+	for stage := range b.Scheme.Stages() {
+		b.clock[clockStage], b.clock[clockNext] = start+b.Scheme.Node(stage)*h, start+b.Scheme.Node(stage+1)*h
+		b.drive()
+		b.pass(stageKernel + stage)
+	}
+	if err := b.checkFinite(start + h); err != nil {
+		return err
+	}
+	b.average(true)
+	return b.takeSpikes()
+}
+
+func (b *block) drawCommonNoise(sd float64) {
+	var network []float64
+	for m := range b.pools {
+		p := &b.pools[m]
+		if p.Kind.Global != nil {
+			if network == nil {
+				network = b.scratch[:copy(b.scratch, b.shared.take(1, sd))]
+			}
+			copy(p.inbox[inboxNetwork*lanes:], network)
+		}
+		for _, v := range p.code.common {
+			copy(p.inbox[(inboxCommon+v)*lanes:], b.shared.take(1, sd))
+		}
+	}
+}
+
+// drive sets each cluster's stimulus and coupling, for the stage on the clock.
+func (b *block) drive() {
+	now := b.clock[clockStage]
+	for m, wave := range b.Waves {
+		value, drive := wave.At(now, b.clock[clockMiddle]), b.inbox[m*b.pool.inbox+inboxDrive*lanes:][:b.width]
+		for trial := range drive {
+			drive[trial] = value
+		}
+	}
+	b.carrier.Apply(b.inbox, b.sums, b.weights)
+	if b.past != nil {
+		b.driveDelayed(now)
+	}
+}
+
+// pass runs a kernel over every neuron, and leaves the sums with the clusters.
+func (b *block) pass(which int) {
+	if which != surveyKernel {
+		clear(b.sums)
+	}
+	if b.threads > 1 {
+		b.eachBand(func(band *band) { b.passBand(band, which) })
+	} else {
+		for _, band := range b.bands {
+			b.passBand(band, which)
+		}
+	}
+	for m := 0; b.wide && m < len(b.pools); m++ {
+		p := &b.pools[m]
+		sums := p.sumsOf(which)
+		for _, t := range p.tiles {
+			for i := 0; i < len(sums); i += lanes {
+				sums[i] += t.own[i]
+			}
+		}
+	}
+}
+
+func (p *pool) sumsOf(which int) []float64 {
+	if which == surveyKernel {
+		return p.survey
+	}
+	return p.sums
+}
+
+func (b *block) passBand(band *band, which int) {
+	for _, t := range band.tiles {
+		if which == surveyKernel && !b.layout.surveyed[t.cluster] {
+			continue
+		}
+		sums := t.sumsOf(which)
+		if b.wide {
+			sums = t.own[:len(sums)]
+			clear(sums)
+		}
+		frame := t.bind(which, sums)
+		if sources := len(t.code.noisy); which == stageKernel && sources > 0 {
+			frame.Bind(noiseStream, band.noise.take(t.rows*sources, 1/math.Sqrt(b.clock[clockStep])), sources*lanes)
+		}
+		for row := 0; row < t.rows; row++ {
+			if row = frame.Run(row, t.rows); row < t.rows {
+				b.crossings(band, t, t.first+row, sums[sumBefore*lanes:])
+			}
+		}
+		for i := 0; b.wide && i < len(sums); i += lanes {
+			total := 0.0
+			for _, v := range sums[i:][:t.used] {
+				total += v
+			}
+			sums[i] = total
+		}
+	}
+}
+
+// eachBand spreads the bands over the block's threads.
+func (b *block) eachBand(do func(*band)) {
+	var next atomic.Int64
+	var group sync.WaitGroup
+	work := func() {
+		for i := next.Add(1) - 1; i < int64(len(b.bands)); i = next.Add(1) - 1 {
+			do(b.bands[i])
+		}
+	}
+	for range min(b.threads, len(b.bands)) - 1 {
+		group.Go(work)
+	}
+	work()
+	group.Wait()
+}
+
+// checkFinite fails the block if a sum is not finite. Of those that are not, it
+// blames the variable that was largest before the step.
+func (b *block) checkFinite(time float64) (err error) {
+	largest := -1.0
+	for m := range b.pools {
+		p := &b.pools[m]
+		for v, name := range p.Kind.Variables {
+			for trial, sum := range p.sums[(sumVariable+v)*lanes:][:b.active] {
+				if measure.Finite(sum) {
+					continue
+				}
+				if size := math.Abs(p.averages(v)[trial]); !(size <= largest) {
+					largest, err = size, measure.BlowUp(p.Name, fmt.Sprintf("%s (trial %d)", name, b.first+trial+1), time,
+						"check the equations and the weights, or try a smaller dt")
+				}
+			}
+		}
+	}
+	return err
+}

@@ -1,0 +1,101 @@
+// Package measure says what a run is asked for and what it answers, in the same
+// terms for every method.
+package measure
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/fnsim/fnsim/integrators"
+	"github.com/fnsim/fnsim/network/internal/circuit"
+	"github.com/fnsim/fnsim/network/internal/stimulus"
+	"github.com/fnsim/fnsim/network/internal/timeline"
+)
+
+// Request is a checked run. It is immutable.
+type Request struct {
+	Circuit     *circuit.Circuit
+	Waves       []*stimulus.Wave // by cluster
+	Line        *timeline.Timeline
+	Scheme      integrators.Scheme
+	Series      []Series // to record
+	FiringAfter float64
+}
+
+// Outcome is a finished run. Its series are those of the Request, less Stimulus.
+type Outcome interface {
+	// Values fills dst with a series, from the given row on.
+	Values(dst []float64, s Series, first int)
+	// Errors fills dst with the standard errors of a whole series.
+	Errors(dst []float64, s Series)
+	Firing(cluster int) Firing
+	Spikes(cluster int) []Spike
+	Doubts() []Doubt
+}
+
+// Timing is the statistics of a firing.
+type Timing struct{ Time, JitterLocal, JitterGlobal, Fraction float64 }
+
+// Firing is a cluster's first firing after Request.FiringAfter.
+type Firing struct {
+	Fired bool
+	Timing
+	Stderr Timing
+}
+
+// Spike is one firing of one neuron.
+type Spike struct {
+	Trial, Neuron int32
+	Time          float64
+}
+
+// Cause is a reason to doubt a result.
+type Cause string
+
+// The causes.
+const (
+	CoarseStep  Cause = "step"        // the step is too large for the dynamics
+	Indefinite  Cause = "covariance"  // a covariance is no longer positive semi-definite
+	Kink        Cause = "kink"        // the equations have a kink, which the closure cannot see
+	Skewed      Cause = "closure"     // the terms that the closure neglects have grown large
+	Correlation Cause = "correlation" // dmf drops correlations that matter
+)
+
+// Doubt is the first sign of one kind of trouble in one cluster.
+type Doubt struct {
+	Cause   Cause
+	Cluster int
+	Time    float64
+	Size    float64 // the value of the sign that gave it away
+}
+
+// BlowUp returns the error of a run in which something stopped being finite.
+func BlowUp(cluster, what string, time float64, remedy string) error {
+	return fmt.Errorf("the run blew up: in cluster %q, %s stops being a finite number at t = %.4g; %s", cluster, what, time, remedy)
+}
+
+// Finite reports whether v is neither infinite nor NaN.
+func Finite(v float64) bool { return v-v == 0 } //nolint:staticcheck // v - v is NaN for both
+
+// SyncRatio is S = (ρ/γ - 1/N)/(1 - 1/N). It is NaN for one neuron, or no variance.
+func SyncRatio(gamma, rho, size float64) float64 {
+	if size == 1 || !(gamma > 0) {
+		return math.NaN()
+	}
+	return (rho/gamma - 1/size) / (1 - 1/size)
+}
+
+// FlushPeriod is the number of steps between calls of Flush.
+const FlushPeriod = 1000
+
+// Flush zeroes values that are about to become denormal. A decaying variable
+// would otherwise stick among the denormals, where many processors are a hundred
+// times slower. Doing it here, and not by a processor mode, gives every back end
+// the same bits.
+func Flush(values []float64) {
+	for i, v := range values {
+		if math.Abs(v) < 1e-290 {
+			values[i] = 0
+		}
+	}
+}

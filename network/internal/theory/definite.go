@@ -1,0 +1,60 @@
+package theory
+
+// definiteness watches a covariance matrix for negative eigenvalues.
+//
+// Integration error makes a nearly singular matrix slightly indefinite, so the
+// test allows a fraction of each variable's largest variance. While the variances
+// are still growing from zero that allowance is too small. So a failure stays a
+// suspect, and is cleared if it passes against the larger variances that follow.
+type definiteness struct {
+	matrix  []float64 // by closure.Pair; the caller fills it
+	largest []float64
+	suspect []float64
+	time    float64 // of the suspect
+	held    bool
+	scratch []float64
+}
+
+func newDefiniteness(n int) definiteness {
+	pairs := n * (n + 1) / 2
+	all := make([]float64, n+3*pairs)
+	return definiteness{largest: all[:n], matrix: all[n:][:pairs], suspect: all[n+pairs:][:pairs], scratch: all[n+2*pairs:]}
+}
+
+func (d *definiteness) see(time float64) {
+	diagonal := 0
+	for p, largest := range d.largest {
+		if v := d.matrix[diagonal]; v > largest {
+			d.largest[p] = v
+		}
+		diagonal += len(d.largest) - p
+	}
+	if d.held = d.failed(); !d.held && !d.passes(d.matrix) {
+		copy(d.suspect, d.matrix)
+		d.held, d.time = true, time
+	}
+}
+
+func (d *definiteness) failed() bool { return d.held && !d.passes(d.suspect) }
+
+// passes eliminates row by row, and reports whether no pivot is negative.
+func (d *definiteness) passes(matrix []float64) bool {
+	rest := d.scratch
+	copy(rest, matrix)
+	for p, largest := range d.largest {
+		row := rest[:len(d.largest)-p]
+		rest = rest[len(row):]
+		pivot, i := row[0]+mostNegative*largest+1e-280, 0
+		if pivot < 0 {
+			return false
+		}
+		for q := 1; q < len(row); q++ {
+			factor := row[q] / pivot
+			for _, v := range row[q:] {
+				rest[i] -= factor * v
+				i++
+			}
+		}
+	}
+	return true
+}

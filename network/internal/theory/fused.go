@@ -1,0 +1,108 @@
+package theory
+
+import (
+	"fmt"
+
+	"github.com/fnsim/fnsim/integrators"
+	"github.com/fnsim/fnsim/internal/kernel"
+	"github.com/fnsim/fnsim/network/internal/measure"
+	"github.com/fnsim/fnsim/network/internal/timeline"
+)
+
+// longestSpan is the most steps that one call of the step kernel takes; see
+// timeline.Timeline.CheckPeriod.
+const longestSpan = 20
+
+// fused runs a small system's kernels.
+type fused struct {
+	requests []*measure.Request
+	scheme   integrators.Scheme
+	lanes    int
+	varies   bool // a stimulus or an equation changes between edges
+
+	slopeFrame, stepFrame *kernel.Frame
+	slopeStimuli          []float64
+	slopeClock            [clockFields]float64
+	stimuli, clock        []float64 // of the steps of a span
+}
+
+func (c *Compiler) newFused(s *structure, requests []*measure.Request, lanes int) *fused {
+	first := requests[0]
+	code := c.wholes.Get(fmt.Sprint(structureKey(first, s.Method), lanes), func() *wholeCode {
+		return compileWhole(s, first.Scheme, lanes, c.backend)
+	})
+	f := &fused{requests: requests, scheme: first.Scheme, lanes: lanes, varies: code.timed}
+	fixed, values := make([]float64, code.fixed.Len()*lanes), make([]float64, code.fixed.Len())
+	for lane, r := range requests {
+		code.fixed.Evaluate(values, numbersOf(r.Circuit))
+		for i, v := range values {
+			fixed[i*lanes+lane] = v
+		}
+		for _, wave := range r.Waves {
+			f.varies = f.varies || wave.Varies()
+		}
+	}
+	f.slopeFrame, f.slopeStimuli = code.slope.NewFrame(), make([]float64, len(first.Waves)*lanes)
+	f.slopeFrame.Bind(fixedStream, fixed, 0)
+	f.slopeFrame.Bind(stimulusStream, f.slopeStimuli, 0)
+	f.slopeFrame.Bind(clockStream, f.slopeClock[:], 0)
+	if code.step == nil {
+		return f
+	}
+	rows, varies := 1, 0
+	if f.varies {
+		rows, varies = longestSpan, 1
+	}
+	width := f.scheme.Stages() * len(f.slopeStimuli)
+	f.stepFrame, f.stimuli, f.clock = code.step.NewFrame(), make([]float64, rows*width), make([]float64, rows*clockFields)
+	f.stepFrame.Bind(fixedStream, fixed, 0)
+	f.stepFrame.Bind(stimulusStream, f.stimuli, varies*width)
+	f.stepFrame.Bind(clockStream, f.clock, varies*clockFields)
+	return f
+}
+
+// bind gives the step kernel the vectors that it updates in place.
+func (f *fused) bind(y, previous, lastSlope, watch []float64) {
+	f.stepFrame.Bind(stateStream, y, 0)
+	f.stepFrame.Bind(previousStream, previous, 0)
+	f.stepFrame.Bind(slopeStream, lastSlope, 0)
+	f.stepFrame.Bind(watchStream, watch, 0)
+}
+
+func (f *fused) sample(dst []float64, t, middle float64) {
+	for lane, r := range f.requests {
+		for m, wave := range r.Waves {
+			dst[m*f.lanes+lane] = wave.At(t, middle)
+		}
+	}
+}
+
+func (f *fused) slope(dst, y []float64, t, middle float64) {
+	if f.varies || f.stepFrame == nil { // otherwise prepare has done it
+		f.sample(f.slopeStimuli, t, middle)
+	}
+	f.slopeClock[clockStart], f.slopeClock[clockMiddle] = t, middle
+	f.slopeFrame.Bind(stateStream, y, 0)
+	f.slopeFrame.Bind(slopeStream, dst, 0)
+	f.slopeFrame.Run(0, 1)
+}
+
+// prepare writes the stimuli and the times of a span's steps.
+func (f *fused) prepare(span *timeline.Span) {
+	steps, width := span.Steps, len(f.slopeStimuli)
+	if !f.varies {
+		if f.clock[clockStep] = span.H; !span.Fresh {
+			return
+		}
+		steps = 1
+		f.sample(f.slopeStimuli, span.Start, span.Start+span.H/2)
+	}
+	for i := range steps {
+		start := span.Time(i)
+		middle := start + span.H/2
+		copy(f.clock[i*clockFields:], []float64{clockStart: start, clockMiddle: middle, clockStep: span.H})
+		for stage := range f.scheme.Stages() {
+			f.sample(f.stimuli[(i*f.scheme.Stages()+stage)*width:], start+f.scheme.Node(stage)*span.H, middle)
+		}
+	}
+}

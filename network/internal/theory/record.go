@@ -1,0 +1,81 @@
+package theory
+
+import (
+	"math"
+
+	"github.com/fnsim/fnsim/network/internal/measure"
+)
+
+// Record is the measure.Outcome of a deterministic run.
+type Record struct {
+	Cells   []float64        // by row, then by column
+	Firings []measure.Firing // by cluster
+	Doubted []measure.Doubt
+
+	request *measure.Request
+	columns *columns
+}
+
+func newRecord(request *measure.Request, c *columns) *Record {
+	return &Record{
+		Cells: make([]float64, request.Line.Rows*len(c.sources)), Firings: make([]measure.Firing, len(request.Circuit.Clusters)),
+		request: request, columns: c,
+	}
+}
+
+// Values fills dst with a series, from the given row on.
+func (r *Record) Values(dst []float64, s measure.Series, first int) {
+	cluster := &r.request.Circuit.Clusters[s.Cluster]
+	threshold := cluster.Kind.FiringRule(cluster.Params).Threshold
+	var at [4]int
+	for i, from := range sourcesOf(s) {
+		at[i] = r.columns.position[from]
+	}
+	for i := range dst {
+		row := r.Cells[(first+i)*len(r.columns.sources):]
+		switch s.Quantity {
+		case measure.Sync:
+			dst[i] = measure.SyncRatio(row[at[0]], row[at[1]], cluster.Size)
+		case measure.AboveLocal, measure.AboveGlobal:
+			dst[i] = above(row[at[0]]-threshold, row[at[1]])
+		case measure.RateLocal, measure.RateGlobal:
+			dst[i] = rate(row[at[0]]-threshold, row[at[1]], row[at[2]], row[at[3]])
+		default:
+			dst[i] = row[at[0]]
+		}
+	}
+}
+
+// above is W = Φ(gap/σ), the probability of being above the threshold.
+func above(gap, variance float64) float64 {
+	if gap == 0 && variance == 0 {
+		return 1
+	}
+	return normalBelow(gap / math.Sqrt(variance))
+}
+
+// rate is Z: dW/dt while the mean rises, and else 0. Without variance it is a
+// delta function, which no row sees.
+func rate(gap, variance, speed, varianceSlope float64) float64 {
+	if speed <= 0 || variance == 0 || math.IsNaN(gap) {
+		return 0
+	}
+	sigma := math.Sqrt(variance)
+	density := math.Exp(-gap*gap/(2*variance)) / math.Sqrt(2*math.Pi)
+	if density == 0 {
+		return 0
+	}
+	return density * (speed - gap*varianceSlope/(2*variance)) / sigma
+}
+
+// Errors leaves dst alone: nothing here is sampled.
+func (r *Record) Errors([]float64, measure.Series) {}
+
+// Firing returns a cluster's firing.
+func (r *Record) Firing(cluster int) measure.Firing { return r.Firings[cluster] }
+
+// Spikes returns none.
+func (r *Record) Spikes(int) []measure.Spike { return nil }
+
+// Doubts returns the signs that the method's approximations did not hold.
+func (r *Record) Doubts() []measure.Doubt { return r.Doubted }

@@ -1,0 +1,97 @@
+package theory
+
+import "github.com/fnsim/fnsim/network/internal/closure"
+
+// view is a state as the measurements see it: one unit for each cluster. Where
+// the units are clusters already, it is the state itself.
+type view struct {
+	*placement            // of the clusters
+	units      *placement // of the state
+}
+
+// pool writes the clusters' moments, given their neurons'. μ and R are averages,
+// and γ is the average of the neurons' own, plus the scatter of their means.
+//
+// With a direction, it writes how they change as y moves that way.
+func (v *view) pool(dst, y, direction []float64) {
+	source, factor := y, 0.5
+	if direction != nil {
+		source, factor = direction, 1
+	}
+	clear(dst)
+	for m, c := range v.closures {
+		first, end := v.units.firstUnit[m], v.units.firstUnit[m+1]
+		count := float64(end - first)
+		average := func(of []float64, field int) float64 {
+			// Summing about the first keeps the average of equal numbers exact.
+			origin, sum := of[v.units.field(first, field)], 0.0
+			for i := first; i < end; i++ {
+				sum += of[v.units.field(i, field)] - origin
+			}
+			return origin + sum/count
+		}
+		for field := range c.Fields {
+			dst[v.field(m, field)] = average(source, field)
+		}
+		for p, q := range c.Pairs() {
+			meanP, meanQ, scatter := average(y, p), average(y, q), 0.0
+			for i := first; i < end; i++ {
+				atP, atQ := v.units.field(i, p), v.units.field(i, q)
+				scatter += (y[atP]-meanP)*(source[atQ]-dst[v.field(m, q)]) + (y[atQ]-meanQ)*(source[atP]-dst[v.field(m, p)])
+			}
+			dst[v.field(m, c.Gamma+c.Pair(p, q))] += factor * scatter / count
+		}
+	}
+	v.poolMatrix(dst, source)
+}
+
+func (v *view) poolMatrix(dst, source []float64) {
+	neurons := v.units
+	for _, u := range neurons.units {
+		for p := range v.closures[u.cluster].N {
+			row, pooledRow := source[neurons.matrix(u.row+p, 0):][:neurons.side], v.placement.units[u.cluster].row+p
+			for n := u.cluster; n < len(v.closures); n++ {
+				width, count := v.closures[n].N, neurons.unitsIn(n)
+				columns := row[neurons.units[neurons.firstUnit[n]].row:][:width*count]
+				for q := range width {
+					if pooled := v.placement.units[n].row + q; pooled >= pooledRow {
+						sum := 0.0
+						for j := q; j < len(columns); j += width {
+							sum += columns[j]
+						}
+						dst[v.matrix(pooledRow, pooled)] += sum / float64(count*neurons.unitsIn(u.cluster))
+					}
+				}
+			}
+		}
+	}
+}
+
+// see returns the view of y or, with a direction, its change that way. It uses
+// the buffer if it needs one.
+func (v *view) see(buffer *[]float64, y, direction []float64) []float64 {
+	switch {
+	case v.units.PerNeuron:
+		if *buffer == nil {
+			*buffer = make([]float64, v.length)
+		}
+		v.pool(*buffer, y, direction)
+		return *buffer
+	case direction != nil:
+		return direction
+	}
+	return y
+}
+
+// gamma locates a cluster's covariance of two variables within one neuron.
+func (v *view) gamma(cluster, p, q int) int {
+	c := v.closures[cluster]
+	return v.field(cluster, c.Gamma+c.Pair(p, q))
+}
+
+func (c *Compiler) newView(state *placement) *view {
+	if !state.PerNeuron {
+		return &view{state, state}
+	}
+	return &view{c.newStructure(state.circuit, Method{Depth: closure.AllBlocks}).dense(1), state}
+}

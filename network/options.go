@@ -1,0 +1,102 @@
+package network
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/fnsim/fnsim/integrators"
+	"github.com/fnsim/fnsim/internal/suggest"
+)
+
+// The methods.
+const (
+	DMF      = "dmf"      // means, and each cluster's local and global covariances
+	DMFFull  = "dmf-full" // also the covariances between clusters
+	Moments  = "moments"  // the covariances of every pair of neurons
+	Means    = "means"    // means only
+	Langevin = "langevin" // direct simulation
+)
+
+// Options describe a run. A zero field takes its default.
+type Options struct {
+	Method   string  // default DMF
+	Duration float64 // required
+	Dt       float64 // default 0.01
+
+	// Integrator is "rk4" (the default, but for Langevin), "euler-maruyama" (the
+	// default for Langevin), "heun", or the adaptive "dopri5" (not for Langevin).
+	Integrator string
+	Tolerance  float64 // of dopri5: the relative error allowed in one step; default 1e-8
+
+	Trials int    // for Langevin; default 100
+	Seed   uint64 // for Langevin; zero is a seed like any other
+
+	Sample float64 // the time between recorded rows; default 10 Dt
+	// Record lists the keys of the series to keep, with * as a wildcard. Nil
+	// means all but "cov"; an empty list means none.
+	Record []string
+	// FiringAfter is the time from which the first firing is reported. Nil means
+	// the earliest start of a stimulus, or else 0.
+	FiringAfter *float64
+	Spikes      bool // keep every firing of every neuron (Langevin)
+}
+
+// resolve checks the options, and fills in the defaults.
+func (o Options) resolve(n *Network) (Options, integrators.Scheme, error) {
+	var scheme integrators.Scheme
+	o.Method = cmp.Or(o.Method, DMF)
+	if methods := []string{DMF, Langevin, DMFFull, Moments, Means}; !slices.Contains(methods, o.Method) {
+		return o, scheme, fieldf("method", "there is no method %q; %s", o.Method, suggest.Hint(o.Method, methods))
+	}
+	if o.Method == Langevin {
+		o.Integrator, o.Trials = cmp.Or(o.Integrator, "euler-maruyama"), cmp.Or(o.Trials, 100)
+		if o.Trials < 1 || o.Trials > maxTrials {
+			return o, scheme, fieldf("trials", "must be a whole number from 1 to %d, not %d", maxTrials, o.Trials)
+		}
+	} else {
+		o.Integrator, o.Trials, o.Seed = cmp.Or(o.Integrator, "rk4"), 0, 0
+	}
+	scheme, known := integrators.Named(o.Integrator)
+	switch {
+	case !known:
+		return o, scheme, fieldf("integrator", "there is no integrator %q; %s", o.Integrator, suggest.Hint(o.Integrator, integrators.Names()))
+	case scheme.Adaptive() && o.Method == Langevin:
+		return o, scheme, fieldf("integrator", `%q adapts its step, which noise does not allow: use "euler-maruyama", "heun" or "rk4"`, o.Integrator)
+	case scheme.Adaptive():
+		if o.Tolerance = cmp.Or(o.Tolerance, 1e-8); !(o.Tolerance >= 1e-14 && o.Tolerance <= 0.1) {
+			return o, scheme, fieldf("tolerance", "must be from 1e-14 to 0.1, not %v", o.Tolerance)
+		}
+	case o.Tolerance != 0:
+		return o, scheme, fieldf("tolerance", `does nothing with %q, whose step is fixed: add integrator = "dopri5", or set dt`, o.Integrator)
+	}
+	o.Dt = cmp.Or(o.Dt, 0.01)
+	o.Sample = cmp.Or(o.Sample, 10*o.Dt)
+	if err := cmp.Or(positive("duration", o.Duration), positive("dt", o.Dt), positive("sample", o.Sample)); err != nil {
+		return o, scheme, err
+	}
+	if steps := o.Duration / o.Dt; steps > maxSteps {
+		return o, scheme, fieldf("dt", "gives %.3g steps, and the limit is %g: raise dt or shorten duration", steps, maxSteps)
+	}
+	if rows := o.Duration / o.Sample; rows > maxRecorded {
+		return o, scheme, fieldf("sample", "gives %.3g rows, and the limit is %.3g: raise sample", rows, float64(maxRecorded))
+	}
+	after := n.firstStart()
+	if o.FiringAfter != nil {
+		after = *o.FiringAfter
+	}
+	o.FiringAfter, o.Record = &after, slices.Clone(o.Record)
+	return o, scheme, finite("firing_after", after)
+}
+
+// firstStart is the earliest start of a stimulus, or else 0.
+func (n *Network) firstStart() float64 {
+	start := math.Inf(1)
+	for i := range n.circuit.Clusters {
+		start = min(start, n.circuit.Clusters[i].Stimulus.Start())
+	}
+	if math.IsInf(start, 1) {
+		return 0
+	}
+	return start
+}

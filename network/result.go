@@ -1,0 +1,188 @@
+package network
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/fnsim/fnsim/network/internal/measure"
+	"github.com/fnsim/fnsim/network/internal/timeline"
+)
+
+// Result is what a run measured. It is safe for concurrent use.
+//
+// A key names a series: for cluster E with variables x and y, "E.mu.x",
+// "E.gamma.x.y", "E.rho.x.y", "E.sync", "E.above_local", "E.above_global",
+// "E.rate_local", "E.rate_global", "E.stimulus" and "cov.E.x.I.x".
+type Result struct {
+	plan    *plan
+	outcome measure.Outcome
+}
+
+// Firing describes a cluster's first firing after Options.FiringAfter. A
+// quantity that the run cannot give is NaN.
+type Firing struct {
+	Time         float64
+	JitterLocal  float64 // the standard deviation of one neuron's firing time
+	JitterGlobal float64 // that of the time at which the cluster's average fires
+	Fraction     float64 // of the neurons that fire
+
+	Stderr *Firing // the standard error of each; nil in the deterministic methods
+}
+
+// Spike is one firing of one neuron. Trials and neurons count from 0.
+type Spike struct {
+	Trial, Neuron int
+	Time          float64
+}
+
+// Warning says where a result should not be taken at face value.
+type Warning struct {
+	Cause   string // a fixed word for the kind of trouble; with Cluster, it tells warnings apart
+	Cluster string
+	Text    string // a whole sentence, which names the cluster, the time, the cause and the remedy
+}
+
+// Network returns the network that was run.
+func (r *Result) Network() *Network { return r.plan.network }
+
+// Options returns the run's options, with the defaults filled in.
+func (r *Result) Options() Options {
+	o := r.plan.options
+	after := *o.FiringAfter
+	o.FiringAfter, o.Record = &after, slices.Clone(o.Record)
+	return o
+}
+
+// Dimension is the number of equations that were integrated, per trial.
+func (r *Result) Dimension() int { return r.plan.dimension }
+
+// Trusted reports whether the method's approximations held, as far as the run can tell.
+func (r *Result) Trusted() bool { return len(r.doubts()) == 0 }
+
+// Warnings says where they did not, after the network's own warnings.
+func (r *Result) Warnings() []Warning {
+	return append(r.plan.network.Warnings(), r.plan.explain(r.doubts())...)
+}
+
+// Times returns the time of each row.
+func (r *Result) Times() []float64 {
+	times := make([]float64, r.plan.Line.Rows)
+	for row := range times {
+		times[row] = r.plan.Line.RowTime(row)
+	}
+	return times
+}
+
+// Keys lists the recorded series.
+func (r *Result) Keys() []string {
+	keys := make([]string, len(r.plan.Series))
+	for i, s := range r.plan.Series {
+		keys[i] = s.Key(r.plan.Circuit)
+	}
+	return keys
+}
+
+// Series returns a series, with one value for each row.
+func (r *Result) Series(key string) ([]float64, error) {
+	s, err := r.plan.findSeries(key)
+	if err != nil {
+		return nil, err
+	}
+	return r.values(s, 0, r.plan.Line.Rows), nil
+}
+
+// Stderr returns the standard error of a series over the trials, or nil in the
+// deterministic methods.
+func (r *Result) Stderr(key string) ([]float64, error) {
+	s, err := r.plan.findSeries(key)
+	if err != nil || r.plan.options.Method != Langevin {
+		return nil, err
+	}
+	errs := make([]float64, r.plan.Line.Rows)
+	if s.Quantity != measure.Stimulus {
+		r.outcome.Errors(errs, s)
+	}
+	return errs, nil
+}
+
+// values returns the rows of a series from first up to end.
+func (r *Result) values(s measure.Series, first, end int) []float64 {
+	values := make([]float64, end-first)
+	if s.Quantity != measure.Stimulus {
+		r.outcome.Values(values, s, first)
+		return values
+	}
+	for i := range values {
+		values[i] = r.plan.Waves[s.Cluster].Shown(r.plan.Line.RowTime(first + i))
+	}
+	return values
+}
+
+// At returns a series' value at time t, interpolated linearly between rows.
+func (r *Result) At(key string, t float64) (float64, error) {
+	s, err := r.plan.findSeries(key)
+	if err != nil {
+		return 0, err
+	}
+	line := r.plan.Line
+	if !(t >= 0 && t <= line.Duration) && !timeline.Same(t, line.Duration) {
+		return 0, fmt.Errorf("t = %v is outside the run, which goes from 0 to %v", t, line.Duration)
+	}
+	return r.at(s, t), nil
+}
+
+func (r *Result) at(s measure.Series, t float64) float64 {
+	line := r.plan.Line
+	row := sort.Search(line.Rows-2, func(row int) bool { return line.RowTime(row+1) > t })
+	before, after := line.RowTime(row), line.RowTime(row+1)
+	v := r.values(s, row, row+2)
+	switch {
+	case timeline.Same(t, before):
+		return v[0]
+	case timeline.Same(t, after):
+		return v[1]
+	}
+	return v[0] + (v[1]-v[0])*(t-before)/(after-before)
+}
+
+// Max returns a series' largest value and its time, passing over NaN. Both are
+// NaN if every value is.
+func (r *Result) Max(key string) (value, time float64, err error) {
+	values, err := r.Series(key)
+	value, time = math.NaN(), math.NaN()
+	for row, v := range values {
+		if !math.IsNaN(v) && !(v <= value) {
+			value, time = v, r.plan.Line.RowTime(row)
+		}
+	}
+	return value, time, err
+}
+
+// Firing returns a cluster's firing, and whether it fired at all.
+func (r *Result) Firing(cluster int) (Firing, bool) {
+	f := r.outcome.Firing(cluster)
+	from := func(t measure.Timing) Firing {
+		return Firing{Time: t.Time, JitterLocal: t.JitterLocal, JitterGlobal: t.JitterGlobal, Fraction: t.Fraction}
+	}
+	firing := from(f.Timing)
+	if f.Fired && r.plan.options.Method == Langevin {
+		stderr := from(f.Stderr)
+		firing.Stderr = &stderr
+	}
+	return firing, f.Fired
+}
+
+// Spikes returns every firing of a cluster's neurons, by trial and then by time.
+func (r *Result) Spikes(cluster int) ([]Spike, error) {
+	if o := r.plan.options; o.Method != Langevin || !o.Spikes {
+		return nil, errors.New(`the run kept no spikes: run it with method = "langevin" and spikes = true`)
+	}
+	var spikes []Spike
+	for _, s := range r.outcome.Spikes(cluster) {
+		spikes = append(spikes, Spike{int(s.Trial), int(s.Neuron), s.Time})
+	}
+	return spikes, nil
+}

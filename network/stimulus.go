@@ -1,0 +1,92 @@
+package network
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/fnsim/fnsim/internal/equation"
+	"github.com/fnsim/fnsim/network/internal/stimulus"
+)
+
+// Stimulus is a function of time that is added to the input of every neuron in
+// a cluster. The zero Stimulus is none. A constructor that is given a bad value
+// returns a Stimulus that New refuses; Err tells sooner.
+type Stimulus struct {
+	parts stimulus.Parts
+	err   error
+}
+
+// Err returns what is wrong with the stimulus, or nil.
+func (s Stimulus) Err() error { return s.err }
+
+// Constant is the same at all times.
+func Constant(amplitude float64) Stimulus {
+	return Stimulus{stimulus.Parts{Constant: amplitude}, finite("amplitude", amplitude)}
+}
+
+// Pulse is amplitude on [start, start + width).
+func Pulse(amplitude, start, width float64) Stimulus {
+	s := Pulses(amplitude, width, []float64{start})
+	s.err = cmp.Or(finite("start", start), s.err)
+	return s
+}
+
+// Pulses is a pulse at each of the times. Pulses that overlap add up.
+func Pulses(amplitude, width float64, times []float64) Stimulus {
+	s := Stimulus{err: cmp.Or(finite("amplitude", amplitude), notNegative("width", width))}
+	for i, start := range times {
+		s.err = cmp.Or(s.err, within(finite(item(i), start), "times"))
+		s.parts.Boxes = append(s.parts.Boxes, stimulus.Box{Amplitude: amplitude, Start: start, End: start + width})
+	}
+	return s
+}
+
+// Train is count pulses, one each period from start. A count of zero goes on
+// for as long as the run.
+func Train(amplitude, start, width, period float64, count int) Stimulus {
+	err := cmp.Or(finite("amplitude", amplitude), finite("start", start), notNegative("width", width),
+		positive("period", period), notNegative("count", float64(count)))
+	train := stimulus.Train{Amplitude: amplitude, Start: start, Width: width, Period: period, Count: count}
+	return Stimulus{stimulus.Parts{Trains: []stimulus.Train{train}}, err}
+}
+
+// Step is amplitude from start onwards.
+func Step(amplitude, start float64) Stimulus {
+	box := stimulus.Box{Amplitude: amplitude, Start: start, End: math.Inf(1)}
+	return Stimulus{stimulus.Parts{Boxes: []stimulus.Box{box}}, cmp.Or(finite("amplitude", amplitude), finite("start", start))}
+}
+
+// Sine is amplitude × sin(2πt/period + phase), with the phase in radians.
+func Sine(amplitude, period, phase float64) Stimulus {
+	err := cmp.Or(finite("amplitude", amplitude), positive("period", period), finite("phase", phase))
+	return Stimulus{stimulus.Parts{Sines: []stimulus.Sine{{Amplitude: amplitude, Period: period, Phase: phase}}}, err}
+}
+
+// Samples is linear between the values at the rising times t, and zero outside them.
+func Samples(t, values []float64) Stimulus {
+	if len(t) < 2 {
+		return Stimulus{err: fieldf("t", "needs at least two times, and has %d", len(t))}
+	}
+	if len(values) != len(t) {
+		return Stimulus{err: fieldf("values", "has %d numbers, but t has %d: give one value for each time", len(values), len(t))}
+	}
+	for i := range t {
+		if err := cmp.Or(within(finite(item(i), t[i]), "t"), within(finite(item(i), values[i]), "values")); err != nil {
+			return Stimulus{err: err}
+		}
+		if i > 0 && t[i] <= t[i-1] {
+			return Stimulus{err: within(fieldf(item(i), "is %v, which is not after %v: the times must rise", t[i], t[i-1]), "t")}
+		}
+	}
+	return Stimulus{parts: stimulus.Parts{Samples: []stimulus.Samples{{Times: slices.Clone(t), Values: slices.Clone(values)}}}}
+}
+
+// Expression is a formula in t, such as "0.1*exp(-t/20)".
+func Expression(text string) Stimulus {
+	n, err := equation.OfTime(text)
+	if err != nil {
+		return Stimulus{err: err}
+	}
+	return Stimulus{parts: stimulus.Parts{Expressions: []stimulus.Expression{stimulus.NewExpression(text, n)}}}
+}

@@ -1,0 +1,90 @@
+package network
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/fnsim/fnsim/network/internal/measure"
+)
+
+// stepsPerPeriod is the fewest fixed steps that follow one period of a sine.
+const stepsPerPeriod = 8
+
+// doubts adds to a run's own doubts those that its plan alone gives.
+func (r *Result) doubts() []measure.Doubt {
+	doubts, p := slices.Clone(r.outcome.Doubts()), r.plan
+	for m := range p.Circuit.Clusters {
+		if !p.Scheme.Adaptive() && p.Circuit.Clusters[m].Stimulus.ShortestPeriod() < stepsPerPeriod*p.options.Dt {
+			doubts = append(doubts, measure.Doubt{Cause: measure.CoarseStep, Cluster: m})
+		}
+	}
+	return doubts
+}
+
+// explain gives one warning for each cause. It tells of the cluster in which the
+// cause came first, and names the others.
+func (p *plan) explain(doubts []measure.Doubt) []Warning {
+	slices.SortStableFunc(doubts, func(a, b measure.Doubt) int { return cmp.Compare(a.Time, b.Time) })
+	var firsts []measure.Doubt
+	others := map[measure.Cause][]int{}
+	for _, d := range doubts {
+		if others[d.Cause] == nil {
+			firsts = append(firsts, d)
+		}
+		others[d.Cause] = append(others[d.Cause], d.Cluster)
+	}
+	var warnings []Warning
+	for _, d := range firsts {
+		name := p.Circuit.Clusters[d.Cluster].Name
+		trouble, remedy := p.describe(d)
+		text := fmt.Sprintf("%s: in cluster %q at t = %.4g, %s%s: %s", p.options.Method, name, d.Time, trouble, p.alsoIn(d.Cluster, others[d.Cause]), remedy)
+		warnings = append(warnings, Warning{Cause: string(d.Cause), Cluster: name, Text: text})
+	}
+	return warnings
+}
+
+func (p *plan) describe(d measure.Doubt) (trouble, remedy string) {
+	const simulate = `use method = "langevin"`
+	switch d.Cause {
+	case measure.CoarseStep:
+		remedy = "use a smaller dt, until halving it changes nothing that matters"
+		if p.options.Method != Langevin && p.Circuit.LongestDelay() == 0 {
+			remedy = `use a smaller dt, or integrator = "dopri5"`
+		}
+		return fmt.Sprintf("the step dt = %g is too large for the dynamics", p.options.Dt), remedy
+	case measure.Indefinite:
+		remedy = simulate
+		if p.options.Method == DMF && len(p.Circuit.Clusters) > 1 {
+			remedy = `use method = "dmf-full" or "langevin"`
+		}
+		return "a covariance is no longer positive semi-definite, so no distribution has these moments", remedy
+	case measure.Kink:
+		return "the equations have a kink (abs, min, max, heaviside or a condition on the state), which the expansion cannot see",
+			simulate + ", or a smooth function such as sigmoid"
+	case measure.Correlation:
+		return "the correlations between clusters, which this method drops, matter: the global jitter, rho and sync are wrong",
+			`use method = "dmf-full"`
+	}
+	return "the terms that the Gaussian closure neglects have grown large, so the jitters and variances may be far off", simulate
+}
+
+// alsoIn names the clusters other than the first.
+func (p *plan) alsoIn(first int, clusters []int) string {
+	const listed = 10
+	slices.Sort(clusters)
+	clusters = slices.DeleteFunc(slices.Compact(clusters), func(m int) bool { return m == first })
+	if len(clusters) == 0 {
+		return ""
+	}
+	var names []string
+	for _, m := range clusters[:min(listed, len(clusters))] {
+		names = append(names, strconv.Quote(p.Circuit.Clusters[m].Name))
+	}
+	if len(clusters) > listed {
+		names = append(names, fmt.Sprintf("and %d more", len(clusters)-listed))
+	}
+	return " (also in " + strings.Join(names, ", ") + ")"
+}
