@@ -20,6 +20,7 @@ type block struct {
 	*Simulation
 	first, active int // its first trial, and how many of its lanes count
 	threads       int
+	kernel        int // of the pass in progress
 
 	pools   []pool // by cluster
 	bands   []*band

@@ -39,7 +39,7 @@ func (b *block) reset() {
 			p.past.Reset()
 		}
 	}
-	b.eachBand(func(band *band) {
+	b.eachBand(func(b *block, band *band) {
 		band.noise.rest, band.spikes = nil, nil
 		for _, t := range band.tiles {
 			for row := t.first; row < t.first+t.rows; row++ {

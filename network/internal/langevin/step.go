@@ -40,7 +40,7 @@ func (b *block) run(ctx context.Context, first, count, threads int, progress fun
 			b.checkPace(span.Time(span.Steps))
 		}
 		if span.EndsOn(measure.FlushPeriod) {
-			b.eachBand(flush)
+			b.eachBand((*block).flush)
 		}
 	}
 	progress(1 - reported/b.Line.Duration)
@@ -48,7 +48,7 @@ func (b *block) run(ctx context.Context, first, count, threads int, progress fun
 	return b.tally, nil
 }
 
-func flush(band *band) {
+func (b *block) flush(band *band) {
 	for _, t := range band.tiles {
 		for row := t.first; row < t.first+t.rows; row++ {
 			measure.Flush(t.row(row)[:t.code.variables*lanes])
@@ -111,13 +111,8 @@ func (b *block) pass(which int) {
 	if which != surveyKernel {
 		clear(b.sums)
 	}
-	if b.threads > 1 {
-		b.eachBand(func(band *band) { b.passBand(band, which) })
-	} else {
-		for _, band := range b.bands {
-			b.passBand(band, which)
-		}
-	}
+	b.kernel = which
+	b.eachBand((*block).passBand)
 	for m := 0; b.wide && m < len(b.pools); m++ {
 		p := &b.pools[m]
 		sums := p.sumsOf(which)
@@ -136,7 +131,8 @@ func (p *pool) sumsOf(which int) []float64 {
 	return p.sums
 }
 
-func (b *block) passBand(band *band, which int) {
+func (b *block) passBand(band *band) {
+	which := b.kernel
 	for _, t := range band.tiles {
 		if which == surveyKernel && !b.layout.surveyed[t.cluster] {
 			continue
@@ -166,12 +162,18 @@ func (b *block) passBand(band *band, which int) {
 }
 
 // eachBand spreads the bands over the block's threads.
-func (b *block) eachBand(do func(*band)) {
+func (b *block) eachBand(do func(*block, *band)) {
+	if b.threads == 1 {
+		for _, band := range b.bands {
+			do(b, band)
+		}
+		return
+	}
 	var next atomic.Int64
 	var group sync.WaitGroup
 	work := func() {
 		for i := next.Add(1) - 1; i < int64(len(b.bands)); i = next.Add(1) - 1 {
-			do(b.bands[i])
+			do(b, b.bands[i])
 		}
 	}
 	for range min(b.threads, len(b.bands)) - 1 {
