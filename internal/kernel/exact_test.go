@@ -3,6 +3,7 @@ package kernel
 import (
 	"math"
 	"math/big"
+	"sync"
 )
 
 // These are references in 256 bits, for where Go's own functions lose accuracy.
@@ -62,14 +63,26 @@ func exactExprel(order int, u float64) float64 {
 	return narrow(e)
 }
 
+// wideTurn is 2π to 1,400 bits, by the iteration of Gauss and Legendre.
+var wideTurn = sync.OnceValue(func() *big.Float {
+	n := func(x float64) *big.Float { return new(big.Float).SetPrec(1400).SetFloat64(x) }
+	a, b, t := n(1), n(0).Sqrt(n(0.5)), n(0.25)
+	for step := range 11 {
+		mean := n(0).SetMantExp(n(0).Add(a, b), -1)
+		gap := n(0).Sub(a, mean)
+		t.Sub(t, n(0).SetMantExp(gap.Mul(gap, gap), step))
+		a, b = mean, n(0).Sqrt(b.Mul(a, b))
+	}
+	return n(0).Quo(a.Mul(a, a), t.SetMantExp(t, -1))
+})
+
 // exactSinCos takes whole turns away, and sums the series.
 func exactSinCos(x float64) (sin, cos *big.Float) {
-	turn, _ := wide(0).SetString("6.283185307179586476925286766559005768394338798750211641949889184615632812572")
-	turns, _ := over(wide(x), turn).Int(nil)
-	r := minus(wide(x), times(wide(0).SetInt(turns), turn))
+	turns, _ := new(big.Float).Quo(wide(x), wideTurn()).Int(nil)
+	r := minus(wide(x), new(big.Float).Mul(new(big.Float).SetInt(turns), wideTurn()))
 	sin, cos = wide(1), wide(1)
 	square := times(r, r)
-	for j := 70.0; j > 0; j -= 2 {
+	for j := 80.0; j > 0; j -= 2 {
 		sin = minus(wide(1), over(times(sin, square), wide(j*(j+1))))
 		cos = minus(wide(1), over(times(cos, square), wide(j*(j-1))))
 	}

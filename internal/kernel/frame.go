@@ -2,7 +2,8 @@ package kernel
 
 import (
 	"fmt"
-	"math/bits"
+	"math"
+	"slices"
 	"unsafe"
 
 	"github.com/fnsim/fnsim/internal/kernel/ir"
@@ -10,8 +11,8 @@ import (
 
 // Index lists where each row of a stream starts, in float64s.
 type Index struct {
-	starts          []int32
-	least, greatest int
+	starts   []int32
+	greatest int
 }
 
 // NewIndex takes over starts, which must not be negative.
@@ -19,23 +20,29 @@ func NewIndex(starts []int32) Index {
 	if len(starts) == 0 {
 		return Index{}
 	}
-	least, greatest := starts[0], starts[0]
-	for _, start := range starts {
-		least, greatest = min(least, start), max(greatest, start)
-	}
-	if least < 0 {
+	if least := slices.Min(starts); least < 0 {
 		panic(fmt.Sprintf("kernel: a row starts at %d", least))
 	}
-	return Index{starts, int(least), int(greatest)}
+	return Index{starts, int(slices.Max(starts))}
 }
 
 // Frame holds one goroutine's bindings and scratch space for a Kernel.
 type Frame struct {
 	kernel  *Kernel
 	call    ir.Call
-	lengths [MaxStreams]int
+	bounds  [MaxStreams]bound
 	indexes [MaxStreams]Index
 }
+
+// bound holds what Run needs to check a stream quickly. Rows below safeRows are
+// inside the slice if the last one's stride and reach come to no more than room.
+type bound struct {
+	length         int
+	room, safeRows int64
+}
+
+// small is a bound on rows and strides whose product cannot overflow.
+const small = 1 << 29
 
 // NewFrame returns a Frame with no stream bound.
 func (k *Kernel) NewFrame() *Frame {
@@ -45,11 +52,12 @@ func (k *Kernel) NewFrame() *Frame {
 // Bind makes row r of a stream start at data[r*stride]. Binding a stream that
 // the program does not use is allowed. The stride must not be negative.
 func (f *Frame) Bind(stream int, data []float64, stride int) {
-	if f.kernel.indexed[stream] || uint(stride) >= 1<<(bits.UintSize-4) {
+	if f.kernel.indexed[stream] || uint(stride) > math.MaxInt/8 {
 		panic("kernel: Bind needs a stream that is not indexed, and a stride that is not negative")
 	}
 	s := &f.call.Streams[stream]
-	s.Data, s.Stride, f.lengths[stream] = unsafe.Pointer(unsafe.SliceData(data)), 8*stride, len(data)
+	s.Data, s.Stride = unsafe.Pointer(unsafe.SliceData(data)), 8*stride
+	f.bounds[stream] = bound{len(data), int64(len(data)), int64(small - stride)}
 }
 
 // BindIndexed makes row r of a stream start where the index says. The stream
@@ -60,7 +68,8 @@ func (f *Frame) BindIndexed(stream int, data []float64, index Index) {
 	}
 	s := &f.call.Streams[stream]
 	s.Data, s.Starts = unsafe.Pointer(unsafe.SliceData(data)), unsafe.SliceData(index.starts)
-	f.lengths[stream], f.indexes[stream] = len(data), index
+	f.bounds[stream] = bound{len(data), int64(len(data) - index.greatest), int64(len(index.starts))}
+	f.indexes[stream] = index
 }
 
 // Run does the rows from first up to end. If a row meets the program's Stop, it
@@ -70,13 +79,16 @@ func (f *Frame) Run(first, end int) int {
 	if first >= end {
 		return end
 	}
-	k := f.kernel
-	for i := range k.reaches {
-		if r := &k.reaches[i]; !f.fits(r, first, end) {
-			f.checkIndexed(r, first, end)
-		}
+	k, last := f.kernel, int64(end-1)
+	margins := int64(first) // negative if any margin is
+	for _, r := range k.reaches {
+		b, stride := &f.bounds[r.Stream&(MaxStreams-1)], f.call.Streams[r.Stream&(MaxStreams-1)].Stride>>3
+		margins |= int64(r.Low) | (b.safeRows - 1 - last) | (b.room - int64(r.High) - last*int64(stride))
 	}
-	for first < end {
+	if margins < 0 || end > small {
+		f.check(first, end)
+	}
+	for {
 		pause := first + min(end-first, k.rowsPerCall)
 		f.call.First, f.call.End = first, pause
 		if k.native != nil {
@@ -84,34 +96,28 @@ func (f *Frame) Run(first, end int) int {
 		} else {
 			k.interpreted.Run(&f.call)
 		}
-		if f.call.End < pause {
-			return f.call.End
-		}
-		first = pause
-	}
-	return end
-}
-
-// fits reports whether a stream has a stride, and holds the rows.
-func (f *Frame) fits(r *ir.Reach, first, end int) bool {
-	s := r.Stream % MaxStreams
-	stride, room := f.call.Streams[s].Stride>>3, f.lengths[s]-r.High
-	overflow, last := bits.Mul(uint(end-1), uint(stride))
-	return int(overflow) == 0 && room|first >= 0 && last <= uint(room) && first*stride+r.Low >= 0 && !f.kernel.indexed[s]
-}
-
-// checkIndexed panics unless a stream has an index, and holds the rows.
-func (f *Frame) checkIndexed(r *ir.Reach, first, end int) {
-	index, length := &f.indexes[r.Stream], f.lengths[r.Stream]
-	holds := func(i *Index) bool { return i.least+r.Low >= 0 && i.greatest+r.High <= length }
-	if first >= 0 && end <= len(index.starts) {
-		if holds(index) {
-			return
-		}
-		if used := NewIndex(index.starts[first:end]); holds(&used) {
-			return
+		if first = f.call.End; first < pause || first == end {
+			return first
 		}
 	}
-	panic(fmt.Sprintf("kernel: rows %d to %d, offsets %d to %d, are not all in stream %d, of length %d",
-		first, end-1, r.Low, r.High-1, r.Stream, length))
+}
+
+// check panics unless every stream holds the rows.
+func (f *Frame) check(first, end int) {
+	for _, r := range f.kernel.reaches {
+		if first < 0 || !f.holds(r, first, end) {
+			panic(fmt.Sprintf("kernel: rows %d to %d, offsets %d to %d, are not all in stream %d, of length %d",
+				first, end-1, r.Low, r.High-1, r.Stream, f.bounds[r.Stream].length))
+		}
+	}
+}
+
+func (f *Frame) holds(r ir.Reach, first, end int) bool {
+	room := f.bounds[r.Stream].length - r.High
+	if f.kernel.indexed[r.Stream] {
+		starts := f.indexes[r.Stream].starts
+		return end <= len(starts) && int(slices.Min(starts[first:end]))+r.Low >= 0 && int(slices.Max(starts[first:end])) <= room
+	}
+	stride := f.call.Streams[r.Stream].Stride / 8
+	return room >= 0 && (stride == 0 || end-1 <= room/stride) && first*stride+r.Low >= 0
 }

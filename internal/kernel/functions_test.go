@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/fnsim/fnsim/internal/graph"
-	"github.com/fnsim/fnsim/internal/kernel/lower"
 )
 
 // apply returns the function at each x (and y), having checked that all back ends agree.
@@ -133,11 +132,15 @@ func TestLogToItsLimits(t *testing.T) {
 }
 
 func TestTrigonometry(t *testing.T) {
-	x := spread(2000, lower.LargestAngle)
-	for k := 1.0; k < 1e13; k = math.Ceil(k * 1.1) { // next to the zeros and the poles
+	x := slices.Concat(spread(1200, 0x1p47), spread(400, 0x1p56), spread(1200, math.MaxFloat64))
+	for k := 1.0; k < 1e17; k = math.Ceil(k * 1.2) { // next to the zeros and the poles
 		x = append(x, k*(math.Pi/2))
 	}
-	x = append(x, 45.553093477052, 14461176.67027838, math.Nextafter(lower.LargestAngle, 0))
+	for e := 47; e < 1024; e++ {
+		x = append(x, math.Ldexp(1+float64(e%2)*(1-0x1p-52), e))
+	}
+	// The last is the float64 nearest to a multiple of π/2 (Muller, Elementary Functions).
+	x = append(x, 45.553093477052, 14461176.67027838, math.Ldexp(6381956970095103, 797))
 	for name, c := range map[string]struct {
 		op    graph.Op
 		exact func(x float64) float64
@@ -151,7 +154,6 @@ func TestTrigonometry(t *testing.T) {
 			n := graph.Node{Op: c.op}
 			accurate(t, n, x, c.exact, c.bound)
 			accurate(t, n, bothSigns(0, 5e-324, math.Inf(1), math.NaN()), func(x float64) float64 { return n.Compute(x, 0, 0) }, 0)
-			accurate(t, n, bothSigns(lower.LargestAngle, 1e300), func(float64) float64 { return math.NaN() }, 0)
 		})
 	}
 }

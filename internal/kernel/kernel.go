@@ -10,8 +10,8 @@
 // registers, amd64 or arm64 encodes them, and native runs the result.
 //
 // A product is fused into each sum that uses it, and so is not rounded. The
-// elementary functions are within a few ulp, except that Sin, Cos and Tan are NaN
-// from 2^47 (1.4e14) on, and a Sigmoid below 1e-308 may be 0.
+// elementary functions are within a few ulp, except that a Sigmoid below 1e-308
+// may be 0.
 package kernel
 
 import (
@@ -129,6 +129,7 @@ func (p Program) flatten(backend Backend) *ir.Program {
 		l.Stop(p.Stop)
 	}
 	flat := &ir.Program{Code: l.Finish(), Lanes: p.Lanes}
+	flat.Routines = lower.Routines(flat.Code)
 	for _, stream := range p.Indexed {
 		flat.Indexed[stream] = true
 	}

@@ -13,9 +13,10 @@ import (
 
 type emitter struct {
 	assembler
-	avx512 bool
-	size   int  // bytes in a vector
-	byLane bool // a row has several groups of lanes
+	avx512  bool
+	size    int  // bytes in a vector
+	skipped int  // where the code after the last Skip starts
+	byLane  bool // a row has several groups of lanes
 }
 
 // AVX2 returns the code of p, and the bytes of scratch space that it needs. p
@@ -47,7 +48,7 @@ func (e *emitter) program(program *ir.Program, target plan.Target) (code []byte,
 	e.bytes(0xc5, 0xf8, 0x77, 0xc3) // vzeroupper; ret
 
 	e.align(64)
-	binary.LittleEndian.PutUint32(e.code[afterLea-4:], uint32(len(e.code)-afterLea))
+	e.arrive(afterLea)
 	for _, bits := range p.Constants {
 		for range e.constantSize() / 8 {
 			e.code = binary.LittleEndian.AppendUint64(e.code, bits)

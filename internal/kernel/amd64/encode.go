@@ -112,6 +112,11 @@ func (a *assembler) jumpIfLess(target int) {
 	a.int32(target - (len(a.code) + 4))
 }
 
+// arrive points the displacement that ends at an earlier position to here.
+func (a *assembler) arrive(from int) {
+	binary.LittleEndian.PutUint32(a.code[from-4:], uint32(len(a.code)-from))
+}
+
 // align pads with instructions that do nothing.
 func (a *assembler) align(size int) {
 	for len(a.code)%size != 0 {

@@ -76,7 +76,15 @@ func (e *emitter) step(s *plan.Step) {
 	case ir.Move:
 		e.move(s.Dst, s.Args[0])
 	case ir.Stop:
-		e.stop(x)
+		e.test(x)
+		e.bytes(0x74, 4) // jz, over the next
+		e.integer(rcx, at(rdi, ir.EndField), store)
+	case ir.Skip:
+		e.test(x)
+		e.bytes(0x0f, 0x84, 0, 0, 0, 0) // jz
+		e.skipped = len(e.code)
+	case ir.Resume:
+		e.arrive(e.skipped)
 	case ir.Sqrt:
 		e.vector(packed(0x51), dst, 0, x)
 	case ir.ShiftLeft:
@@ -135,17 +143,13 @@ func (e *emitter) move(dst, src plan.Operand) {
 	}
 }
 
-// stop makes the current row the last, if any lane meets the condition.
-func (e *emitter) stop(condition rm) {
+// test sets the zero flag if no lane meets the condition.
+func (e *emitter) test(condition rm) {
 	if e.avx512 {
 		e.vex(onMasks(0x98), 16, condition.register, 0, condition) // kortestw
 	} else {
 		e.vector(opcode{prefix: 1, table: 2, code: 0x0f}, condition.register, 0, condition) // vtestpd
 	}
-	e.bytes(0x74, 0) // jz
-	from := len(e.code)
-	e.integer(rcx, at(rdi, ir.EndField), store)
-	e.code[from-1] = byte(len(e.code) - from)
 }
 
 // compare takes the predicate for x and y, and the one for y and x.

@@ -28,6 +28,7 @@ const (
 
 type emitter struct {
 	assembler
+	skip     int // where the last Skip is
 	oneLane  bool
 	laneBase int // firstRow or firstLane
 }

@@ -1,6 +1,7 @@
 package arm64
 
 import (
+	"encoding/binary"
 	"fmt"
 
 	"github.com/fnsim/fnsim/internal/kernel/ir"
@@ -51,10 +52,13 @@ func (e *emitter) step(s *plan.Step) {
 	case ir.Move:
 		e.move(s.Dst, s.Args[0])
 	case ir.Stop:
-		e.three(0x6ea0a400, spare, x, x)    // umaxp, which gathers both lanes in the low half
-		e.two(0x9e660000, temporary, spare) // fmov
-		e.two(0xb4000000, temporary, 2)     // cbz, over the next
+		e.skipUnless(x)
 		e.field(storeField, row, ir.EndField)
+		e.resume()
+	case ir.Skip:
+		e.skipUnless(x)
+	case ir.Resume:
+		e.resume()
 	case ir.Sqrt:
 		e.two(0x6ee1f800, dst, x)
 	case ir.ShiftLeft:
@@ -79,6 +83,19 @@ func (e *emitter) step(s *plan.Step) {
 	default:
 		e.three(binaryCode(s.Op), dst, x, y)
 	}
+}
+
+// skipUnless goes on from the next resume, if no lane meets the condition.
+func (e *emitter) skipUnless(condition int) {
+	e.three(0x6ea0a400, spare, condition, condition) // umaxp, which gathers both lanes in the low half
+	e.two(0x9e660000, temporary, spare)              // fmov
+	e.skip = len(e.code)
+	e.word(0)
+}
+
+func (e *emitter) resume() {
+	words := uint32(len(e.code)-e.skip) / 4
+	binary.LittleEndian.PutUint32(e.code[e.skip:], 0xb4000000|words<<5|temporary) // cbz
 }
 
 // fused adds ±xy to ±dst.

@@ -27,7 +27,9 @@ const (
 	Sigmoid // likewise
 	Store   // x goes to Stream at offset Imm
 	Stop    // this row is the last if any lane meets the condition x
-	Move    // made only by register allocation
+	Move    // made only by planning, as are the next two
+	Skip    // go on from the next Resume, unless some lane meets the condition x
+	Resume
 
 	Add
 	Sub
@@ -52,6 +54,7 @@ const (
 	NegMulAdd // -xy + z
 	NegMulSub // -xy - z
 	Select    // x ? y : z
+	Patch     // x ? routine Imm of y and z : z, where x is seldom met
 )
 
 // Arity is the number of arguments.
@@ -109,16 +112,38 @@ func (in *Instr) Place() Place { return Place{in.Stream, in.Imm} }
 // before the row's stores, wherever it stands. No place is loaded twice or
 // stored twice, and there is at most one Stop.
 type Program struct {
-	Code    []Instr
-	Lanes   int
-	Indexed [MaxStreams]bool
+	Code     []Instr
+	Routines []Routine
+	Lanes    int
+	Indexed  [MaxStreams]bool
+}
+
+// Routine is code that loads two values, from streams 0 and 1, and ends by
+// storing its result to stream 1. It is run on all lanes, so in those that do not
+// meet the Patch's condition it must give the second value.
+type Routine []Instr
+
+// Compute runs the routine on one lane.
+func (r Routine) Compute(y, z uint64) uint64 {
+	values := make([]uint64, len(r))
+	for i, in := range r[:len(r)-1] {
+		switch in.Op {
+		case Const:
+			values[i] = uint64(in.Imm)
+		case Load:
+			values[i] = [...]uint64{y, z}[in.Stream]
+		default:
+			values[i] = in.Op.Compute(values[in.Args[0]], values[in.Args[1]], values[in.Args[2]], int(in.Imm))
+		}
+	}
+	return values[r[len(r)-1].Args[0]]
 }
 
 // SignBit is the sign of a float64.
 const SignBit = 1 << 63
 
 // Compute defines the operations that have a result, on the bits of their
-// arguments. Exp and Sigmoid are defined by their expansions instead.
+// arguments. Exp, Sigmoid and Patch are defined by other code instead.
 func (op Op) Compute(a, b, c uint64, count int) uint64 {
 	x, y, z := math.Float64frombits(a), math.Float64frombits(b), math.Float64frombits(c)
 	switch op {

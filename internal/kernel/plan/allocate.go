@@ -222,6 +222,9 @@ func (a *allocator) store(in *ir.Instr) {
 
 // folded returns the argument to leave in memory, or none.
 func (a *allocator) folded(in *ir.Instr) int {
+	if in.Op == ir.Patch {
+		return none
+	}
 	args := in.Operands()
 	best, furthest := none, ir.Value(0)
 	for i, arg := range args {
@@ -300,6 +303,9 @@ func (a *allocator) resultRegister(in *ir.Instr) int32 {
 // one that is finished with, then one that has to be loaded anyway.
 func (a *allocator) replaced(in *ir.Instr, folded int) int {
 	allowed := a.target.Overwrites(in.Op)
+	if in.Op == ir.Patch {
+		allowed = 0b100
+	}
 	best, merit := none, 0
 	for i, arg := range in.Operands() {
 		if allowed>>i&1 == 0 || i == folded {

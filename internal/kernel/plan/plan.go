@@ -47,10 +47,10 @@ type Operand struct {
 }
 
 // Step is one machine operation. Only a Move has a Dst in memory, and then its
-// argument is a register. A Stop has no Dst.
+// argument is a register. Stop, Skip and Resume have no Dst.
 type Step struct {
 	Op    ir.Op
-	Count uint8 // of a shift
+	Count uint8 // of a shift, or the routine of a Patch
 	Dst   Operand
 	Args  [3]Operand
 }
@@ -83,6 +83,9 @@ func Make(p *ir.Program, t *Target) *Plan {
 		a = allocate(code, t, pin(code, t, spare))
 	}
 	a.plan.Program, a.plan.Group = p, copies*t.Width
+	if p.Routines != nil {
+		a.plan.expandPatches(t)
+	}
 	return &a.plan
 }
 

@@ -4,7 +4,7 @@ import "github.com/fnsim/fnsim/internal/kernel/ir"
 
 // Time is counted in issue slots: a processor starts about this many vector
 // instructions a cycle.
-const slotsPerCycle = 4
+const slotsPerCycle = 3
 
 // latency is in cycles, and typical of recent processors.
 func latency(op ir.Op) int32 {
@@ -131,7 +131,7 @@ func schedule(code []ir.Instr, copies, registers int) []ir.Value {
 			take(ir.Value(v))
 		}
 	}
-	limit := max(registers/copies-2, pressure(code)+Slack)
+	limit := max(registers/copies-2, pressure(code))
 	for len(order) < len(code) {
 		for len(waiting) > 0 && waiting.leastKey() <= now {
 			if v := waiting.pop(); code[v].Op == ir.Store { // frees a register
@@ -158,8 +158,6 @@ func schedule(code []ir.Instr, copies, registers int) []ir.Value {
 	}
 	return order
 }
-
-var Slack = 0
 
 // queue is a binary heap of values, least key first, then least value.
 type queue []int64

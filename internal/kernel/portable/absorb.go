@@ -9,11 +9,11 @@ import "github.com/fnsim/fnsim/internal/kernel/ir"
 
 // The operations on mapped operands.
 const (
-	mapTwice    = ir.Select + 1 + iota // x mapped by its own map, then by y's
-	mappedAdd                          // x + y
-	mappedMul                          // xy
-	mappedFused                        // xy + z
-	scaledFused                        // likewise, with x's scale for x
+	mapTwice    = ir.Patch + 1 + iota // x mapped by its own map, then by y's
+	mappedAdd                         // x + y
+	mappedMul                         // xy
+	mappedFused                       // xy + z
+	scaledFused                       // likewise, with x's scale for x
 )
 
 // absent marks a scale of 1, or a shift of -0.

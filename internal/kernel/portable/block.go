@@ -1,7 +1,6 @@
 package portable
 
 import (
-	"math/bits"
 	"unsafe"
 
 	"github.com/fnsim/fnsim/internal/kernel/ir"
@@ -80,7 +79,7 @@ func (c *Code) block(b *bases) (stop bool) {
 		case ir.Sigmoid:
 			lower.Sigmoid(c.floats(pd), c.floats(px))
 		default:
-			uncommon(in, c.words(pd), c.words(px), c.words(py), c.words(b.at(in.z)))
+			c.uncommon(in, c.words(pd), c.words(px), c.words(py), c.words(b.at(in.z)))
 		}
 	}
 	return stop
@@ -102,7 +101,7 @@ func bit(holds bool) uint64 {
 }
 
 // uncommon does the remaining operations, a lane at a time.
-func uncommon(in *instr, d, x, y, z []uint64) {
+func (c *Code) uncommon(in *instr, d, x, y, z []uint64) {
 	x, y, z = x[:len(d)], y[:len(d)], z[:len(d)]
 	switch in.op {
 	case ir.LessEq, ir.Equal:
@@ -115,6 +114,10 @@ func uncommon(in *instr, d, x, y, z []uint64) {
 		for i := range d {
 			chosen := -(x[0] >> i & 1)
 			d[i] = chosen&y[i] | ^chosen&z[i]
+		}
+	case ir.Patch:
+		for i := range d {
+			d[i] = c.patch(in, x[0]>>i&1, y[i], z[i])
 		}
 	case ir.And:
 		for i := range d {
@@ -131,10 +134,6 @@ func uncommon(in *instr, d, x, y, z []uint64) {
 	case ir.ShiftLeft:
 		for i := range d {
 			d[i] = x[i] << (in.count & 63)
-		}
-	case ir.RotateLeft:
-		for i := range d {
-			d[i] = bits.RotateLeft64(x[i], int(in.count))
 		}
 	default:
 		for i := range d {

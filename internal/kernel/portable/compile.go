@@ -23,7 +23,7 @@ type operand struct{ base, offset int }
 
 type instr struct {
 	op           ir.Op
-	count        int32 // of a shift
+	count        int32 // of a shift, or the routine of a Patch
 	maps         int   // where the operands' maps are in the scratch space, in bytes
 	dst, x, y, z operand
 }
@@ -48,11 +48,12 @@ type Code struct {
 	initial      []float64           // the scratch space, with the constants in place
 	broadcasts   []broadcast
 	body         []instr
+	routines     []ir.Routine
 }
 
 // Compile prepares p, which may hold whole Exp and Sigmoid instructions.
 func Compile(p *ir.Program) *Code {
-	c := &Code{lanes: p.Lanes, width: min(p.Lanes, 8), reaches: p.Reaches(), indexed: p.Indexed}
+	c := &Code{lanes: p.Lanes, width: min(p.Lanes, 8), reaches: p.Reaches(), indexed: p.Indexed, routines: p.Routines}
 	if p.Lanes%16 == 0 {
 		c.width = 16
 	}

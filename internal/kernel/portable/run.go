@@ -96,6 +96,8 @@ func (c *Code) single(b *bases) (stop bool) {
 			lower.Exp(unsafe.Slice(dst, 1), unsafe.Slice(x, 1))
 		case ir.Sigmoid:
 			lower.Sigmoid(unsafe.Slice(dst, 1), unsafe.Slice(x, 1))
+		case ir.Patch:
+			*(*uint64)(b.at(in.dst)) = c.patch(in, math.Float64bits(*x), *(*uint64)(b.at(in.y)), *(*uint64)(b.at(in.z)))
 		case ir.Stop:
 			stop = math.Float64bits(*x) != 0
 		default:
@@ -104,6 +106,13 @@ func (c *Code) single(b *bases) (stop bool) {
 		}
 	}
 	return stop
+}
+
+func (c *Code) patch(in *instr, condition, y, z uint64) uint64 {
+	if condition == 0 {
+		return z
+	}
+	return c.routines[in.count].Compute(y, z)
 }
 
 func (b *bases) float(o operand) float64 { return *(*float64)(b.at(o)) }
