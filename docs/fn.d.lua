@@ -341,11 +341,11 @@ function fn.compare(theory, direct, options) end
 ---@field x? string|number[]|string[] # A column of `rows`, or a list. Default: 1, 2, 3 ....
 ---@field y? string|string[]|number[]|number[][]|fun(x: number): number # A column of `rows`, a list of numbers or a function of x; or a list of these, for several curves.
 ---@field error? string|(string|false)[]|number[] # The half-lengths of error bars, given as `y` is.
----@field by? string|string[] # Columns of `rows` whose values each get a curve.
+---@field by? string|string[] # Columns of `rows` whose values each get a curve. Where one of several holds a theory and `langevin`, those are a line and points of one colour.
 ---@field where? table # Keeps the `rows` that have these values, as in `{ size = 100 }`.
 ---@field label? string|string[] # For the legend: one for each `y` or series. An empty one is left out. Default: from the data.
 ---@field scale? number|number[] # Multiplies each `y` or series. Default: 1.
----@field style? "line"|"dashed"|"dotted"|"points"|"line+points"|"steps" # One for all, or a list with one for each `y`. Default: from the data.
+---@field style? "line"|"dashed"|"dotted"|"points"|"line+points"|"steps" # One for all, or a list with one for each `y` or result. Default: from the data.
 ---@field marker? "circle"|"square"|"triangle"|"diamond"|"triangle-down"|"cross"|"plus" # Likewise: the shape of points. Default: by colour.
 ---@field open? boolean # Likewise: hollow markers. Default: false.
 ---@field colour? integer # Likewise: a number in the colour-blind-safe palette, from 1. Default: the next.
@@ -378,11 +378,11 @@ function fn.plot(options) end
 ---@field x? string|number[]|string[] # A column of `rows`, or a list. Default: 1, 2, 3 ....
 ---@field y? string|string[]|number[]|number[][]|fun(x: number): number # A column of `rows`, a list of numbers or a function of x; or a list of these, for several curves.
 ---@field error? string|(string|false)[]|number[] # The half-lengths of error bars, given as `y` is.
----@field by? string|string[] # Columns of `rows` whose values each get a curve.
+---@field by? string|string[] # Columns of `rows` whose values each get a curve. Where one of several holds a theory and `langevin`, those are a line and points of one colour.
 ---@field where? table # Keeps the `rows` that have these values, as in `{ size = 100 }`.
 ---@field label? string|string[] # For the legend: one for each `y` or series. An empty one is left out. Default: from the data.
 ---@field scale? number|number[] # Multiplies each `y` or series. Default: 1.
----@field style? "line"|"dashed"|"dotted"|"points"|"line+points"|"steps" # One for all, or a list with one for each `y`. Default: from the data.
+---@field style? "line"|"dashed"|"dotted"|"points"|"line+points"|"steps" # One for all, or a list with one for each `y` or result. Default: from the data.
 ---@field marker? "circle"|"square"|"triangle"|"diamond"|"triangle-down"|"cross"|"plus" # Likewise: the shape of points. Default: by colour.
 ---@field open? boolean # Likewise: hollow markers. Default: false.
 ---@field colour? integer # Likewise: a number in the colour-blind-safe palette, from 1. Default: the next.

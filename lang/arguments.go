@@ -99,7 +99,7 @@ func declareArguments(c *call) lua.LValue {
 		}
 		values.RawSetString(name, value)
 	}
-	c.warnOfMisspelling(values, names)
+	c.warnOfMisspelling(values, "argument", names)
 	return values
 }
 

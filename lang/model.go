@@ -3,7 +3,6 @@ package lang
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 
@@ -19,6 +18,7 @@ import (
 const defaultModel = "fitzhugh_nagumo"
 
 func modelBindings() []binding {
+	names := bundledNames()
 	return []binding{
 		{manual.Entry{
 			Name:    "fn.model",
@@ -53,15 +53,15 @@ print(fn.network{ clusters = { { size = 1, model = model, stimulus = 0.5 } } }:r
 		}, declareModel},
 		{manual.Entry{
 			Name: "fn.models", Property: true,
-			Summary: "The bundled models: `" + strings.Join(bundledNames(), "`, `") + "`.",
+			Summary: "The bundled models: `" + strings.Join(names, "`, `") + "`.",
 			Details: "Print one to see its equations, parameters and source, ready to copy.",
-			Type:    "{ " + strings.Join(bundledNames(), ": fn.Model, ") + ": fn.Model }",
+			Type:    "{ " + strings.Join(names, ": fn.Model, ") + ": fn.Model }",
 			Example: "print(fn.models.hodgkin_huxley)",
 		}, func(c *call) lua.LValue {
 			return c.freeze("fn.models", "keep a model of your own in a local variable", &frozen{
-				kind: "the table of models", names: bundledNames(),
+				kind: "the table of models", names: names,
 				get:  func(name string) lua.LValue { return c.bundledModel(name) },
-				text: func() string { return strings.Join(bundledNames(), "\n") },
+				text: func() string { return strings.Join(names, "\n") },
 			})
 		}},
 		{manual.Entry{
@@ -204,48 +204,3 @@ func (s *session) freezeValues(field string, values map[string]network.Value) lu
 type model struct{ *network.Model }
 
 func (*model) Kind() string { return "a model" }
-
-// String is the Lua that makes the model.
-func (m *model) String() string {
-	spec, level := m.Spec(), ""
-	for strings.Contains(spec.Equations, "]"+level+"]") {
-		level += "="
-	}
-	var b strings.Builder
-	b.WriteString("fn.model{\n  equations = [" + level + "[\n")
-	for line := range strings.SplitSeq(strings.TrimSpace(spec.Equations), "\n") {
-		b.WriteString(strings.TrimRight("    "+strings.TrimSpace(line), " ") + "\n")
-	}
-	b.WriteString("  ]" + level + "],\n")
-	for _, field := range [][2]string{
-		{"params", valuesText(spec.Params)}, {"init", valuesText(spec.Init)}, {"output", quote(spec.Output)},
-		{"threshold", quote(spec.Threshold)}, {"rearm", quote(spec.Rearm)}, {"refractory", quote(spec.Refractory)}, {"source", quote(spec.Source)},
-	} {
-		if field[1] != "{}" && field[1] != `""` {
-			fmt.Fprintf(&b, "  %s = %s,\n", field[0], field[1])
-		}
-	}
-	return b.String() + "}"
-}
-
-func valuesText(values map[string]network.Value) string {
-	if len(values) == 0 {
-		return "{}"
-	}
-	plain := regexp.MustCompile(`^[A-Za-z_]\w*$`)
-	const keywords = " and break do else elseif end false for function goto if in local nil not or repeat return then true until while "
-	var fields []string
-	for _, name := range sortedKeys(values) {
-		key := name
-		if !plain.MatchString(name) || strings.Contains(keywords, " "+name+" ") {
-			key = "[" + quote(name) + "]"
-		}
-		fields = append(fields, key+" = "+normal(values[name]).String())
-	}
-	return "{ " + strings.Join(fields, ", ") + " }"
-}
-
-// quote writes a string as Lua 5.1 reads it.
-func quote(text string) string {
-	return `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`, "\r", `\r`).Replace(text) + `"`
-}

@@ -20,7 +20,7 @@ type object interface {
 func (s *session) install(L *lua.LState) {
 	fn := L.NewTable()
 	var names []string
-	for _, b := range members("fn") {
+	for _, b := range s.members["fn"] {
 		_, name := b.Split()
 		if names = append(names, name); b.Property {
 			fn.RawSetString(name, b.run(&call{session: s, L: L}))
@@ -30,9 +30,9 @@ func (s *session) install(L *lua.LState) {
 	}
 	s.onUnknown(fn, "fn", func(c *call, name string) {
 		if nearest := suggest.Nearest(name, names); nearest != "" {
-			c.fail("there is no fn.%s; did you mean %q?", name, nearest)
+			c.fail("there is no %q; did you mean %q?", name, nearest)
 		}
-		c.fail(`there is no fn.%s: "fnsim help" lists the names`, name)
+		c.fail(`there is no %q: "fnsim help" lists the names`, name)
 	})
 	s.classes["fn"] = fn
 	L.SetGlobal("fn", fn)
@@ -42,19 +42,6 @@ func (s *session) install(L *lua.LState) {
 	for _, name := range []string{"concat", "unpack"} {
 		seeThroughViews(L, L.GetGlobal("table").(*lua.LTable), name)
 	}
-}
-
-// seeThroughViews lets a library function that only reads a table take a view.
-func seeThroughViews(L *lua.LState, library *lua.LTable, name string) {
-	original := library.RawGetString(name).(*lua.LFunction).GFunction
-	library.RawSetString(name, L.NewFunction(func(L *lua.LState) int {
-		if data, ok := L.Get(1).(*lua.LUserData); ok {
-			if view, ok := data.Value.(unpack.View); ok {
-				L.Replace(1, view.Contents(L))
-			}
-		}
-		return original(L)
-	}))
 }
 
 // onUnknown has a table call handle when a name that it lacks is read.
@@ -69,12 +56,12 @@ func (s *session) onUnknown(table *lua.LTable, subject string, handle func(c *ca
 	table.Metatable = metatable
 }
 
-// warnOfMisspelling guards a table of parameters. A misspelt one would read as
+// warnOfMisspelling guards a table of values. A misspelt one would read as
 // nil, and so as a default. It is no error, as "p.size or 100" is good Lua.
-func (s *session) warnOfMisspelling(table *lua.LTable, names []string) {
+func (s *session) warnOfMisspelling(table *lua.LTable, what string, names []string) {
 	s.onUnknown(table, "", func(c *call, name string) {
 		if nearest := suggest.Nearest(name, names); nearest != "" && len(name) > 2 {
-			text := fmt.Sprintf("there is no parameter %q, so it reads as nil; did you mean %q?", name, nearest)
+			text := fmt.Sprintf("there is no %s %q, so it reads as nil; did you mean %q?", what, name, nearest)
 			c.warn(network.Warning{Cause: "misspelt " + name, Text: text})
 		}
 	})
@@ -92,7 +79,7 @@ func (s *session) metatable(owner string) *lua.LTable {
 	}
 	var names []string
 	methods, properties := map[string]lua.LValue{}, map[string]binding{}
-	for _, b := range members(owner) {
+	for _, b := range s.members[owner] {
 		_, name := b.Split()
 		if names = append(names, name); b.Property {
 			properties[name] = b
@@ -137,46 +124,4 @@ func (s *session) makeImmutable(metatable *lua.LTable, subject string) {
 		c.fail("%s cannot be changed: make a new one with the values that you want", c.value("", c.L.Get(1)).Describe())
 		return nil
 	}))
-}
-
-// frozen is a table by name that can be read, and gone through with pairs, but
-// not changed. Its values are made when they are first asked for.
-type frozen struct {
-	kind  string
-	names []string
-	get   func(name string) lua.LValue
-	text  func() string
-}
-
-func (f *frozen) Kind() string   { return f.kind }
-func (f *frozen) String() string { return f.text() }
-
-// Contents returns a copy.
-func (f *frozen) Contents(L *lua.LState) *lua.LTable {
-	table := L.CreateTable(0, len(f.names))
-	for _, name := range f.names {
-		table.RawSetString(name, f.get(name))
-	}
-	return table
-}
-
-// freeze gives f to Lua. The advice is for a script that assigns to it.
-func (s *session) freeze(subject, advice string, f *frozen) lua.LValue {
-	metatable := s.vm.L.NewTable()
-	s.makeImmutable(metatable, subject)
-	metatable.RawSetString("__newindex", s.function(subject, func(c *call) lua.LValue {
-		c.fail("cannot be changed: %s", advice)
-		return nil
-	}))
-	metatable.RawSetString("__index", s.function(subject, func(c *call) lua.LValue {
-		name := c.L.Get(2).String()
-		for _, known := range f.names {
-			if known == name {
-				return f.get(name)
-			}
-		}
-		c.fail("there is no %q; %s", name, suggest.Hint(name, f.names))
-		return nil
-	}))
-	return &lua.LUserData{Value: f, Metatable: metatable, Env: s.vm.L.Env}
 }

@@ -2,7 +2,6 @@ package lang
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -35,6 +34,7 @@ func drawPlot(c *call) lua.LValue {
 	} else {
 		f.Panels = []figure.Panel{c.readPanel(o, o)}
 	}
+	keepColoursApart(f.Panels)
 	c.prepareOutput()
 	image := c.render(f, format)
 	c.write(file, func(w io.Writer) error {
@@ -46,6 +46,31 @@ func drawPlot(c *call) lua.LValue {
 	}
 	c.report.AddFigure(report.Figure{File: file.Text(), Title: title, Image: image})
 	return nil
+}
+
+// keepColoursApart mends the panels of few colours in a figure that has so many
+// that they run along a ramp, where neighbours look alike.
+func keepColoursApart(panels []figure.Panel) {
+	const palette = 7
+	highest := func(p figure.Panel) (group int) {
+		for _, curve := range p.Curves {
+			group = max(group, curve.Group)
+		}
+		return group
+	}
+	most := 0
+	for _, p := range panels {
+		most = max(most, highest(p))
+	}
+	for _, p := range panels {
+		if few := highest(p); most > palette && few <= palette {
+			for i, curve := range p.Curves {
+				if p.Curves[i].Group = 1 + (curve.Group-1)*(most-1)/max(few-1, 1); few == len(p.Curves) {
+					p.Curves[i].Group = 0 // none is shared, so each can take one from the palette
+				}
+			}
+		}
+	}
 }
 
 func (c *call) render(f figure.Figure, format figure.Format) []byte {
@@ -104,7 +129,8 @@ func (p *panel) addSources() {
 	p.needs(has("raster"), "raster", "trial", "clusters")
 	p.needs(has("z"), "z", "zlabel", "zrange", "zlog")
 	p.needs(has("y", "z", "curves"), "y", "rows", "x", "where")
-	p.needs(has("y") && !has("z"), "y, without z", "error", "by", "style", "marker", "open", "colour", "group")
+	p.needs(has("y") && !has("z"), "y, without z", "error", "by", "group")
+	p.needs(has("y") && !has("z") || courses, "y or results", "label", "scale", "style", "marker", "open", "colour")
 	if !courses && !has("y", "z", "raster", "curves") {
 		p.own.Fail("has nothing to draw: give results and series, or rows with x and y, or lists x and y, or curves")
 	}
@@ -122,12 +148,9 @@ func (p *panel) addSources() {
 	for _, curve := range p.get("curves").List() {
 		curve.Fields(curveFields())
 		p.addCurves(func(name string) unpack.Value {
-			v := curve.Get(name)
-			if v.Given() || !slices.Contains([]string{"rows", "x", "where"}, name) {
+			inherited := name == "rows" || name == "x" || name == "where" && !curve.Get("rows").Given()
+			if v := curve.Get(name); v.Given() || !inherited || !p.get(name).Given() {
 				return v
-			}
-			if y := curve.Get("y"); name != "x" && !y.IsText() && !y.Item(1).IsText() && !curve.Get("x").IsText() && (curve.Get("x").Given() || !p.get("x").IsText()) {
-				return v // it names no column
 			}
 			return p.get(name)
 		})
@@ -233,35 +256,4 @@ func scaled(values []float64, factor float64) []float64 {
 		products[i] = factor * x
 	}
 	return products
-}
-
-func (p *panel) addRaster() {
-	v := p.get("raster")
-	r := unpack.The[*result](v)
-	clusters := indices(len(r.net.names))
-	if chosen := p.get("clusters"); chosen.Given() {
-		clusters = unpack.Each(chosen.OneOrMore(), r.net.cluster)
-	}
-	p.Raster = &figure.Raster{}
-	below := 0.0
-	for _, cluster := range clusters {
-		spikes, err := r.Spikes(cluster)
-		p.blame(v, err)
-		trial := p.get("trial").Or(1).Whole(1, r.Options().Trials)
-		set := figure.Spikes{Group: p.colour("cluster " + r.net.names[cluster])}
-		if len(clusters) > 1 && len(clusters) <= maxLegend {
-			set.Label = clusterLabel(r.net.names[cluster])
-		}
-		for _, s := range spikes {
-			if s.Trial+1 == trial {
-				set.Time, set.Row = append(set.Time, s.Time), append(set.Row, below+float64(s.Neuron+1))
-			}
-		}
-		p.Raster.Sets = append(p.Raster.Sets, set)
-		below += r.net.Size(cluster)
-	}
-	p.X.Label, p.Y.Label = cmp.Or(p.X.Label, "t"), cmp.Or(p.Y.Label, "neuron")
-	if len(p.Curves) == 0 { // show the silent neurons and times too
-		p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = new(0.0), new(r.Options().Duration), new(0.5), new(below+0.5)
-	}
 }

@@ -5,9 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -22,7 +20,8 @@ const maxLegend = 12
 // courses are the time courses of some series in some results.
 type courses struct {
 	results []*result
-	names   []string // by result; nil takes the methods
+	names   []string       // by result; nil takes the methods
+	looks   []figure.Curve // by result; nil leaves them to the methods
 	keys    []string
 	labels  map[string]string  // by key, where the script gave one
 	scales  map[string]float64 // by key; 1 if absent
@@ -56,8 +55,10 @@ func (p *panel) readCourses() courses {
 		c.blamed.Fail("is empty")
 	}
 	label, scale := p.get("label"), p.get("scale")
-	if p.get("y").Given() { // they are for that
+	if p.get("y").Given() { // these and the looks are for that
 		label.Raw, scale.Raw = lua.LNil, lua.LNil
+	} else {
+		c.looks = readLooks(p.get, len(c.results), "result")
 	}
 	labels, scales := oneEach(label, len(patterns), "series"), oneEach(scale, len(patterns), "series")
 	for i, pattern := range patterns {
@@ -107,13 +108,16 @@ func (c *courses) styles() (styles []figure.Style, distinct bool) {
 		spare = spare[:2]
 	}
 	var methods []string
-	for _, r := range c.results {
+	for j, r := range c.results {
 		style, method := figure.Dashed, r.Options().Method
 		if !r.isDirect() {
 			if !slices.Contains(methods, method) {
 				methods = append(methods, method)
 			}
 			style = spare[slices.Index(methods, method)%len(spare)]
+		}
+		if c.looks != nil {
+			style = cmp.Or(c.looks[j].Style, style)
 		}
 		styles = append(styles, style)
 	}
@@ -189,7 +193,7 @@ func (p *panel) addCourses(c courses) {
 			}
 			curve := figure.Curve{X: times[j], Y: scaled(values, scale), Style: styles[j]}
 			switch {
-			case !distinct || len(keys) == 1: // so that a simulation shows against the theory beneath it
+			case !distinct || len(keys) == 1: // colour has no series to tell apart, or the dashes need its help
 				curve.Group, curve.Label = p.nextColour(), joinLabel(labels[i], names[j])
 			case i == 0 || len(keys)*len(names) <= 6:
 				curve.Group, curve.Label = p.colour(key), joinLabel(labels[i], names[j])
@@ -197,6 +201,9 @@ func (p *panel) addCourses(c courses) {
 				curve.Group, curve.Label = p.colour(key), labels[i]
 			default:
 				curve.Group = p.colour(key)
+			}
+			if c.looks != nil {
+				curve.Marker, curve.Open, curve.Group = c.looks[j].Marker, c.looks[j].Open, cmp.Or(c.looks[j].Group, curve.Group)
 			}
 			if c.bands > 0 && r.isDirect() {
 				stderr, err := r.Stderr(key)
@@ -208,48 +215,4 @@ func (p *panel) addCourses(c courses) {
 			p.Curves = append(p.Curves, curve)
 		}
 	}
-}
-
-// seriesKey is a key in its parts.
-type seriesKey struct {
-	cluster, quantity string
-	variables         []string
-}
-
-// parseKey takes the longest name that fits, as a cluster's may hold dots.
-func parseKey(text string, clusters []string) (key seriesKey) {
-	for _, name := range clusters {
-		if len(name) > len(key.cluster) && strings.HasPrefix(text, name) && strings.HasPrefix(text[len(name):], ".") {
-			key.cluster = name
-		}
-	}
-	if key.cluster == "" && !strings.HasPrefix(text, "cov.") { // by its index
-		key.cluster, _, _ = strings.Cut(text, ".")
-	}
-	parts := strings.Split(strings.TrimPrefix(text, key.cluster+"."), ".")
-	key.quantity, key.variables = parts[0], parts[1:]
-	return key
-}
-
-// symbol is the quantity as a paper writes it.
-func (k seriesKey) symbol() string {
-	separator := ""
-	if slices.ContainsFunc(k.variables, func(name string) bool { return utf8.RuneCountInString(name) > 1 }) {
-		separator = ","
-	}
-	subscript := "_{" + strings.Join(k.variables, separator) + "}"
-	if half := len(k.variables) / 2; k.quantity == "cov" {
-		return "cov(" + strings.Join(k.variables[:half], ".") + ", " + strings.Join(k.variables[half:], ".") + ")"
-	}
-	return cmp.Or(map[string]string{
-		"mu": "μ" + subscript, "gamma": "γ" + subscript, "rho": "ρ" + subscript, "sync": "S",
-		"above_local": "W_{local}", "above_global": "W_{global}", "rate_local": "Z_{local}", "rate_global": "Z_{global}",
-	}[k.quantity], k.quantity)
-}
-
-func clusterLabel(name string) string {
-	if _, err := strconv.Atoi(name); err == nil {
-		return "cluster " + name
-	}
-	return name
 }

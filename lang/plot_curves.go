@@ -12,8 +12,10 @@ import (
 	"github.com/fnsim/fnsim/lang/internal/unpack"
 )
 
-// markedPoints is the most points of a sweep's line that are also marked.
-const markedPoints = 20
+const (
+	markedPoints = 20 // the most points of a sweep's line that are also marked
+	maxColour    = 10_000
+)
 
 // fields looks up the fields of a curve.
 type fields func(name string) unpack.Value
@@ -23,19 +25,16 @@ func (p *panel) addCurves(get fields) {
 	if !get("y").Given() {
 		get("y").Fail("is missing")
 	}
-	data := readSource(get)
 	ys := several(get("y"))
-	each := func(name string) []unpack.Value { return oneEach(get(name), len(ys), "y") }
-	bars := slices.Repeat([]unpack.Value{get("error")}, len(ys))
-	if given := several(get("error")); len(ys) > 1 && get("error").Given() && len(given) != len(ys) {
-		get("error").Fail("needs %d items, one for each y, with false where there are no error bars", len(ys))
-	} else if len(given) == len(ys) {
-		bars = given
+	var data source
+	if get("x").IsText() || get("by").Given() || slices.ContainsFunc(ys, unpack.Value.IsText) {
+		data = readSource(get)
 	}
+	each := func(name string) []unpack.Value { return oneEach(get(name), len(ys), "y") }
+	bars := errorBars(get("error"), len(ys))
 	x := data.places(get("x"), ys[0], &p.X)
-	parts := data.split(get("by"), len(x))
-	labels, scales, styles, markers := each("label"), each("scale"), each("style"), each("marker")
-	open, colours, groups := each("open"), each("colour"), each("group")
+	parts := data.split(get("by"), len(x), len(ys) == 1)
+	labels, scales, groups, looks := each("label"), each("scale"), each("group"), readLooks(get, len(ys), "y")
 	for i, y := range ys {
 		scale := scales[i].Or(1).Finite()
 		values := scaled(p.readY(data, y, x), scale)
@@ -55,22 +54,25 @@ func (p *panel) addCurves(get fields) {
 				rows = slices.Clone(rows)
 				slices.SortStableFunc(rows, func(a, b int) int { return cmp.Compare(x[a], x[b]) })
 			}
-			curve := figure.Curve{
-				X: pick(x, rows), Y: pick(values, rows), Error: pick(errs, rows), Label: joinLabel(label, part.label),
-				Style: unpack.Choice(styles[i], figure.Styles()), Marker: unpack.Choice(markers[i], figure.Markers()), Open: open[i].Bool(),
+			curve := looks[i]
+			curve.X, curve.Y, curve.Error = pick(x, rows), pick(values, rows), pick(errs, rows)
+			if !slices.ContainsFunc(curve.Error, func(e float64) bool { return !math.IsNaN(e) }) {
+				curve.Error = nil
 			}
-			if labels[i].Raw == lua.LString("") {
-				curve.Label = ""
+			if labels[i].Raw != lua.LString("") {
+				curve.Label = joinLabel(label, part.label)
 			}
-			if curve.Style == "" {
-				curve.Style = defaultStyle(curve, y.IsText(), get("error").Given(), len(parts) > 1, i)
+			if curve.Style == "" && part.direct {
+				curve.Style = figure.Points
+			} else if curve.Style == "" {
+				curve.Style = defaultStyle(curve, y.IsText(), get("error").Given() || part.shade != part.label, len(parts) > 1, i)
 			}
 			switch {
-			case colours[i].Given():
-				curve.Group = colours[i].Whole(1, math.MaxInt32) + k
+			case curve.Group > 0:
+				curve.Group += k
 				p.lastColour = max(p.lastColour, curve.Group)
-			case groups[i].Given() || part.label != "":
-				curve.Group = p.colour(joinLabel(groups[i].Label(), part.label))
+			case groups[i].Given() || part.shade != "":
+				curve.Group = p.colour(joinLabel(groups[i].Label(), part.shade))
 			default:
 				curve.Group = p.nextColour()
 			}
@@ -79,17 +81,42 @@ func (p *panel) addCurves(get fields) {
 	}
 }
 
+// readLooks returns n curves without data, styled as far as the script says.
+func readLooks(get fields, n int, thing string) []figure.Curve {
+	each := func(name string) []unpack.Value { return oneEach(get(name), n, thing) }
+	looks, styles, markers, open, colours := make([]figure.Curve, n), each("style"), each("marker"), each("open"), each("colour")
+	for i := range looks {
+		looks[i] = figure.Curve{
+			Style: unpack.Choice(styles[i], figure.Styles()), Marker: unpack.Choice(markers[i], figure.Markers()),
+			Open: open[i].Bool(), Group: colours[i].Whole(1, maxColour),
+		}
+	}
+	return looks
+}
+
+// errorBars returns the data of the error bars for each of n values of y.
+func errorBars(v unpack.Value, n int) []unpack.Value {
+	bars := several(v)
+	if !v.Given() || n > 1 && v.IsTable() {
+		bars = oneEach(v, n, "y")
+	}
+	if len(bars) != n {
+		v.Fail("needs %s, one for each y, with false where there are no error bars", count(n, "item"))
+	}
+	return bars
+}
+
 // defaultStyle draws what has error bars as points, and the rest as lines. Where
 // colour goes by group, the dash tells one y from another.
-func defaultStyle(c figure.Curve, fromRows, besideErrors, grouped bool, y int) figure.Style {
+func defaultStyle(c figure.Curve, fromRows, besidePoints, grouped bool, y int) figure.Style {
 	switch {
-	case slices.ContainsFunc(c.Error, func(e float64) bool { return !math.IsNaN(e) }), c.Marker != "", c.Open, len(c.X) == 1:
+	case c.Error != nil, c.Marker != "", c.Open, len(c.X) == 1:
 		return figure.Points
 	case fromRows && len(slices.Compact(slices.Clone(c.X))) < len(c.X):
 		return figure.Points // a line would zigzag
 	case grouped && y > 0:
 		return []figure.Style{figure.Line, figure.Dashed, figure.Dotted}[y%3]
-	case fromRows && !besideErrors && len(c.X) <= markedPoints:
+	case fromRows && !besidePoints && len(c.X) <= markedPoints:
 		return figure.LinePoints
 	}
 	return figure.Line
@@ -177,43 +204,4 @@ func positions(cells []datafile.Cell, axis *figure.Axis) []float64 {
 		}
 	}
 	return places
-}
-
-func (p *panel) addHeatMap() {
-	x, y, z := p.get("x"), p.get("y"), p.get("z")
-	p.Heat = &figure.HeatMap{}
-	if !z.IsText() {
-		p.Heat.Z = unpack.Each(z.List(), func(row unpack.Value) []float64 { return unpack.Each(row.List(), numberOrGap) })
-		if len(p.Heat.Z) == 0 {
-			z.Fail("is empty")
-		}
-		p.Heat.X, p.Heat.Y = source{}.places(x, z.Item(1), &p.X), source{}.places(y, z, &p.Y)
-		return
-	}
-	data := readSource(p.get)
-	values := data.numbers(z)
-	xs, ys := positions(data.column(x), &p.X), positions(data.column(y), &p.Y)
-	p.X.Label, p.Y.Label, p.Heat.Bar.Label = x.Text(), y.Text(), z.Text()
-	grid := func(places []float64) []float64 {
-		return slices.Compact(slices.DeleteFunc(slices.Sorted(slices.Values(places)), math.IsNaN))
-	}
-	p.Heat.X, p.Heat.Y = grid(xs), grid(ys)
-	if cells := len(p.Heat.X) * len(p.Heat.Y); cells > maxPoints {
-		z.Fail("would fill a grid of %d cells: x and y must be the two names of a sweep", cells)
-	}
-	for range p.Heat.Y {
-		p.Heat.Z = append(p.Heat.Z, slices.Repeat([]float64{math.NaN()}, len(p.Heat.X)))
-	}
-	filled := map[[2]int]bool{}
-	for k, value := range values {
-		i, onX := slices.BinarySearch(p.Heat.X, xs[k])
-		j, onY := slices.BinarySearch(p.Heat.Y, ys[k])
-		if !onX || !onY {
-			continue
-		}
-		if filled[[2]int{i, j}] {
-			z.Fail("has several rows at %s = %g, %s = %g: keep one of them with where = { name = value }", x.Text(), xs[k], y.Text(), ys[k])
-		}
-		filled[[2]int{i, j}], p.Heat.Z[j][i] = true, value
-	}
 }

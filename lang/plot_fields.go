@@ -55,7 +55,7 @@ fn.plot{
 func choiceType[T ~string](choices []T) string {
 	quoted := make([]string, len(choices))
 	for i, choice := range choices {
-		quoted[i] = quote(string(choice))
+		quoted[i] = `"` + string(choice) + `"`
 	}
 	return strings.Join(quoted, "|")
 }
@@ -67,11 +67,11 @@ func curveFields() []manual.Field {
 		manual.May("y", "string|string[]|number[]|number[][]|fun(x: number): number", "",
 			"A column of `rows`, a list of numbers or a function of x; or a list of these, for several curves."),
 		manual.May("error", "string|(string|false)[]|number[]", "", "The half-lengths of error bars, given as `y` is."),
-		manual.May("by", "string|string[]", "", "Columns of `rows` whose values each get a curve."),
+		manual.May("by", "string|string[]", "", "Columns of `rows` whose values each get a curve. Where one of several holds a theory and `langevin`, those are a line and points of one colour."),
 		manual.May("where", "table", "", "Keeps the `rows` that have these values, as in `{ size = 100 }`."),
 		manual.May("label", "string|string[]", "from the data", "For the legend: one for each `y` or series. An empty one is left out."),
 		manual.May("scale", "number|number[]", "1", "Multiplies each `y` or series."),
-		manual.May("style", choiceType(figure.Styles()), "from the data", "One for all, or a list with one for each `y`."),
+		manual.May("style", choiceType(figure.Styles()), "from the data", "One for all, or a list with one for each `y` or result."),
 		manual.May("marker", choiceType(figure.Markers()), "by colour", "Likewise: the shape of points."),
 		manual.May("open", "boolean", "false", "Likewise: hollow markers."),
 		manual.May("colour", "integer", "the next", "Likewise: a number in the colour-blind-safe palette, from 1."),

@@ -7,6 +7,7 @@ import (
 	"github.com/fnsim/fnsim/internal/datafile"
 	"github.com/fnsim/fnsim/internal/suggest"
 	"github.com/fnsim/fnsim/lang/internal/unpack"
+	"github.com/fnsim/fnsim/network"
 )
 
 // source is the rows that a plot's columns come from.
@@ -108,26 +109,38 @@ func (data source) numbers(v unpack.Value) (values []float64) {
 
 // part is the rows that make one curve.
 type part struct {
-	label string
-	rows  []int
+	label  string
+	shade  string // parts of one shade share a colour
+	direct bool   // it is the simulation that goes with the theory of its shade
+	rows   []int
 }
 
 // split parts n rows by their values in some columns, in order of first appearance.
-func (data source) split(by unpack.Value, n int) (parts []part) {
-	labels, exact := make([]string, n), make([]string, n)
+// If pair is set, a column of one theory and "langevin" does not change the shade.
+func (data source) split(by unpack.Value, n int, pair bool) (parts []part) {
+	each, exact := make([]part, n), make([]string, n)
+	direct := datafile.TextCell(network.Langevin)
 	for _, name := range by.OneOrMore() {
-		for i, cell := range data.column(name) {
+		cells := data.column(name)
+		others := slices.Compact(slices.DeleteFunc(slices.Clone(cells), func(cell datafile.Cell) bool { return cell == direct }))
+		paired := pair && len(by.OneOrMore()) > 1 && len(others) == 1 && slices.Contains(cells, direct)
+		for i, cell := range cells {
 			text := cellText(cell)
 			if cell.Kind != datafile.Text {
 				text = name.Text() + " = " + text
 			}
-			labels[i], exact[i] = joinLabel(labels[i], text), exact[i]+"\x00"+cell.String()
+			each[i].label, exact[i] = joinLabel(each[i].label, text), exact[i]+"\x00"+cell.String()
+			if paired {
+				each[i].direct = cell == direct
+			} else {
+				each[i].shade = joinLabel(each[i].shade, text)
+			}
 		}
 	}
 	index := map[string]int{}
-	for i, label := range labels {
+	for i := range each {
 		if _, known := index[exact[i]]; !known {
-			index[exact[i]], parts = len(parts), append(parts, part{label: label})
+			index[exact[i]], parts = len(parts), append(parts, each[i])
 		}
 		parts[index[exact[i]]].rows = append(parts[index[exact[i]]].rows, i)
 	}

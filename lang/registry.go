@@ -31,24 +31,23 @@ func registry() []section {
 		{"Topologies", topologyBindings()},
 		{"Running", runBindings()},
 		{"Results", slices.Concat(resultBindings(), firingBindings())},
-		{"Experiments", slices.Concat(sweepBindings(), searchBindings(), compareBindings())},
+		{"Experiments", slices.Concat(sweepBindings(), spacingBindings(), bisectBindings(), compareBindings())},
 		{"Plots", plotBindings()},
 		{"Tables and files", slices.Concat(rowsBindings(), readBindings())},
 		{"Arguments and checks", slices.Concat(argumentBindings(), expectBindings())},
 	}
 }
 
-// members returns the bindings of one owner, such as "fn" or "r".
-func members(owner string) []binding {
-	var found []binding
+// byOwner sorts the bindings by what stands before their dot or colon, such as "fn" or "r".
+func byOwner() map[string][]binding {
+	members := map[string][]binding{}
 	for _, s := range registry() {
 		for _, b := range s.bindings {
-			if of, _ := b.Split(); of == owner {
-				found = append(found, b)
-			}
+			owner, _ := b.Split()
+			members[owner] = append(members[owner], b)
 		}
 	}
-	return found
+	return members
 }
 
 func documentation() []manual.Section {

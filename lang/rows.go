@@ -1,8 +1,6 @@
 package lang
 
 import (
-	"slices"
-
 	lua "github.com/yuin/gopher-lua"
 
 	"github.com/fnsim/fnsim/internal/datafile"
@@ -71,8 +69,10 @@ func readRows(v unpack.Value) datafile.Table {
 		names = v.Child(lua.LString("metatable"), table.Metatable).Get(columnOrder).Texts()
 	}
 	var table datafile.Table
+	added := map[string]bool{}
 	for _, name := range append(names, sortedKeys(seen)...) {
-		if !slices.Contains(columnNames(table), name) {
+		if !added[name] {
+			added[name] = true
 			cells := unpack.Each(items, func(row unpack.Value) datafile.Cell { return readCell(row.Get(name)) })
 			table.Columns = append(table.Columns, datafile.Column{Name: name, Cells: cells})
 		}

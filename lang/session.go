@@ -35,6 +35,7 @@ type session struct {
 	report *report.Report
 
 	arguments arguments
+	members   map[string][]binding
 	classes   map[string]*lua.LTable // metatables, by owner
 	models    map[string]*lua.LUserData
 	activity  activity
@@ -52,7 +53,7 @@ func newSession(ctx context.Context, config Config) (*session, error) {
 	config.Stdout, config.Stderr = cmp.Or(config.Stdout, io.Discard), cmp.Or(config.Stderr, io.Discard)
 	s := &session{
 		Config: config, started: time.Now(), out: outdir.New(config.Out),
-		classes: map[string]*lua.LTable{}, models: map[string]*lua.LUserData{}, written: map[string]bool{},
+		members: byOwner(), classes: map[string]*lua.LTable{}, models: map[string]*lua.LUserData{}, written: map[string]bool{},
 	}
 	s.checkOutput = sync.OnceValue(s.out.Check)
 	if s.activity.progress = config.Progress; config.Progress != nil {

@@ -29,7 +29,8 @@ func sweepBindings() []binding {
 		Name:    "fn.sweep",
 		Summary: "Runs a network at every combination of some values, in parallel, and measures each result.",
 		Details: "The names of `over` go in alphabetical order, the last varying fastest. Each function gets the point, `p`, " +
-			"with a value for each name. A result is dropped once it is measured.\n\n" +
+			"with a value for each name. A result is dropped once it is measured. Networks are made some way ahead of the measures, " +
+			"further with more threads: so pass values from one function to the other in `p`, and draw random numbers in only one of them.\n\n" +
 			"A measure that is nil is an empty cell. A table within the measures, such as a firing, gives columns named `outer.inner`. " +
 			"Without `measure`, the columns are `E.time`, `E.jitter_local` and so on for each cluster `E`, and `trusted`.\n\n" +
 			"A point that fails is reported with its values. Its row has no measures, and has the message as `failure`. " +
@@ -180,7 +181,7 @@ func (s *sweep) evaluate(field string, p *lua.LTable) unpack.Value {
 func (s *sweep) start(i int) (job network.Job, err error) {
 	err = unpack.Try(func() {
 		p := s.at(i)
-		s.warnOfMisspelling(p, s.names)
+		s.warnOfMisspelling(p, "swept name", s.names)
 		n := unpack.The[*net](s.evaluate("network", p))
 		options := s.evaluate("run", p).Fields(runFields())
 		job = network.Job{Network: n.Network, Options: s.readOptions(options)}

@@ -24,10 +24,10 @@ theory:save("theory.csv")
 direct:save("direct.csv")
 fn.plot{
   file = "single-spike.png", results = { theory, direct }, xrange = { 90, 150 },
-  panels = { { series = "E.mu.*" }, { series = "E.gamma.x.x" }, { series = "E.rho.x.x" }, { series = "E.sync" } },
+  panels = { { series = "E.mu.x" }, { series = "E.gamma.x.x" }, { series = "E.rho.x.x" }, { series = "E.sync" } },
 }
 
--- The default network is checked against values that other programs computed.
+-- The default network is checked against values that other programs computed. Remove this when you change it.
 if p.size == 100 and p.noise == 0.01 and p.coupling == 0.2 and p.trials >= 100 then
   local dmf, langevin = theory:firing("E"), direct:firing("E")
   for _, known in ipairs{

@@ -7,7 +7,7 @@ local p = fn.args{
   noise = 0.01,  -- β, the strength of each neuron's own noise
   within = 0.1,  -- the weight within a cluster
   forward = 0.1, -- the weight from each cluster to the next
-  trials = 128,  -- of the direct simulation
+  trials = 256,  -- of the direct simulation
 }
 
 local clusters = {}
@@ -47,7 +47,7 @@ fn.plot{
   },
 }
 
--- The default network is checked against values that other programs computed.
+-- The default network is checked against values that other programs computed. Remove this when you change it.
 if p.length == 10 and p.size == 100 and p.noise == 0.01 and p.within == 0.1 and p.forward == 0.1 and p.trials >= 100 then
   local last = rows[10]
   fn.expect("dmf", last.dmf, 0.0422063, 1e-4 * 0.0422063)

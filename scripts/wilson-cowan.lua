@@ -1,9 +1,11 @@
 -- An excitatory and an inhibitory cluster, wired as by Wilson and Cowan: theory beside simulation.
--- A pulse fires E, which fires I three time units later.
+-- A pulse fires E, which fires I three time units later. dmf warns, rightly, that its global jitter
+-- for I is too low: try method=dmf-full.
 
 local p = fn.args{
-  noise = 0.01, -- β, the strength of each neuron's own noise
-  trials = 400, -- of the direct simulation
+  noise = 0.01,   -- β, the strength of each neuron's own noise
+  method = "dmf", -- the theory: dmf or dmf-full
+  trials = 400,   -- of the direct simulation
 }
 
 local net = fn.network{
@@ -16,7 +18,7 @@ local net = fn.network{
                { 0.15, -0.05 } }, -- to I
 }
 
-local theory = net:run{ method = "dmf", duration = 160 }
+local theory = net:run{ method = p.method, duration = 160 }
 local direct = net:run{ method = "langevin", duration = 160, trials = p.trials }
 print(theory)
 print()
@@ -30,7 +32,7 @@ fn.plot{
 }
 
 -- The default network is checked against values that other programs computed. Remove this when you change it.
-if p.noise == 0.01 and p.trials >= 100 then
+if p.noise == 0.01 and p.method == "dmf" and p.trials >= 100 then
   for _, known in ipairs{
     { "E", "time",          dmf = 103.873697, langevin = 103.872262, stderr = 0.000404 },
     { "E", "jitter_local",  dmf = 0.2073598,  langevin = 0.2153570,  stderr = 0.000233 },

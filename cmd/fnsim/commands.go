@@ -19,7 +19,7 @@ import (
 
 const usageTemplate = `Usage:
   {{.UseLine}}{{range .Commands}}{{if not .Hidden}}
-  {{rpad (print $.CommandPath " " .Use) 24}} {{.Short}}{{end}}{{end}}
+  {{rpad (print $.CommandPath " " .Use) 28}} {{.Short}}{{end}}{{end}}
 {{if .HasAvailableLocalFlags}}
 Flags:
 {{.LocalFlags.FlagUsages}}{{end}}{{if not .HasParent}}

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/fnsim/fnsim/lang"
@@ -22,8 +24,18 @@ const (
 )
 
 func main() {
+	postponeCollection()
 	signal.Ignore(syscall.SIGPIPE) // so that a closed pipe is an error, after which files are tidied
 	os.Exit(run(untilInterrupted(), os.Args[1:]))
+}
+
+// postponeCollection raises the threshold of the first garbage collection, and
+// of that one alone, so that a short script ends without any.
+func postponeCollection() {
+	if os.Getenv("GOGC") == "" {
+		usual := debug.SetGCPercent(400)
+		runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
+	}
 }
 
 // untilInterrupted ends at the first Ctrl-C or SIGTERM. The second ends the process.

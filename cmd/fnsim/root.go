@@ -74,6 +74,10 @@ func newRoot(commandLine []string) *cobra.Command {
 	root.SetUsageTemplate(usageTemplate)
 	root.SetHelpCommand(helpCommand())
 	root.AddCommand(examplesCommand(), versionCommand(o), annotationsCommand())
+	root.InitDefaultCompletionCmd(commandLine...)
+	if completion, _, err := root.Find([]string{"completion"}); err == nil {
+		completion.Use, completion.Short = "completion SHELL", "print a shell's completion script"
+	}
 	return root
 }
 
