@@ -3,7 +3,6 @@ package network
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"runtime"
 	"sync/atomic"
@@ -23,6 +22,9 @@ type Config struct {
 	// Progress, if not nil, is told the fraction done of the outermost Run or
 	// Sweep. It is called often, and from any goroutine.
 	Progress func(fraction float64)
+
+	// Units, if not nil, keeps finished work and supplies what it has kept.
+	Units Units
 }
 
 // Engine runs networks. It keeps the code that it compiles, and is safe for
@@ -33,6 +35,10 @@ type Engine struct {
 	theory   *theory.Compiler
 	langevin *langevin.Compiler
 	sweeps   atomic.Int64 // in progress
+
+	edition string
+	policy  policy
+	unfiled unfiled
 }
 
 // NewEngine returns an Engine. A back end that the machine lacks is an error.
@@ -49,7 +55,10 @@ func NewEngine(config Config) (*Engine, error) {
 	if config.Memory <= 0 {
 		config.Memory = int64(machine.Memory() / 4 * 3)
 	}
-	return &Engine{config: config, backend: backend, theory: theory.NewCompiler(backend), langevin: langevin.NewCompiler(backend)}, nil
+	return &Engine{
+		config: config, backend: backend, theory: theory.NewCompiler(backend), langevin: langevin.NewCompiler(backend),
+		edition: edition(), policy: defaultPolicy(),
+	}, nil
 }
 
 // Backend names the back end in use.
@@ -67,10 +76,11 @@ type Job struct {
 // Run runs a network. A fault in the options comes back as a *FieldError.
 func (e *Engine) Run(ctx context.Context, n *Network, o Options) (result *Result, err error) {
 	job := func(int) (Job, error) { return Job{n, o}, nil }
-	err = e.Sweep(ctx, 1, job, func(_ int, r *Result, err error) error {
+	done := func(_ int, r *Result, err error) error {
 		result = r
 		return err
-	})
+	}
+	err = (&sweep{Engine: e, points: 1, job: job, done: done, alone: true}).run(ctx)
 	return result, err
 }
 
@@ -80,56 +90,5 @@ func (e *Engine) Run(ctx context.Context, n *Network, o Options) (result *Result
 // order; they may use the Engine themselves. If a point's job or run fails, done
 // is given the error, and the sweep goes on. An error from done ends it.
 func (e *Engine) Sweep(ctx context.Context, points int, job func(i int) (Job, error), done func(i int, r *Result, err error) error) error {
-	progress := e.config.Progress
-	if e.sweeps.Add(1) > 1 || progress == nil {
-		progress = func(float64) {}
-	}
-	defer e.sweeps.Add(-1)
-	for first := 0; first < points; {
-		window := e.fill(ctx, first, points, job)
-		e.compute(ctx, window, func(fraction float64) {
-			progress((float64(first) + fraction*float64(len(window))) / float64(points))
-		})
-		for i, p := range window {
-			window[i] = nil
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			var result *Result
-			if p.err == nil {
-				result = &Result{p.plan, p.outcome}
-			}
-			if err := done(first+i, result, p.err); err != nil {
-				return err
-			}
-		}
-		first += len(window)
-	}
-	return ctx.Err()
-}
-
-// fill plans the next points: enough to fill the lanes of every thread, unless
-// they would take much memory. There is always at least one.
-func (e *Engine) fill(ctx context.Context, first, points int, job func(i int) (Job, error)) []*point {
-	threads, memory := e.config.Threads, float64(e.config.Memory)
-	room := min(64e6*float64(threads), memory/4)
-	var window []*point
-	for first+len(window) < points && len(window) < 4*theory.Lanes*threads && room > 0 {
-		p := &point{}
-		window = append(window, p)
-		var j Job
-		if j, p.err = job(first + len(window) - 1); p.err == nil && j.Network == nil {
-			p.err = errors.New("there is no network to run")
-		}
-		if p.err == nil {
-			p.plan, p.err = newPlan(j.Network, j.Options, memory)
-		}
-		if p.err == nil {
-			room -= p.plan.heldBytes()
-		}
-		if ctx.Err() != nil {
-			break
-		}
-	}
-	return window
+	return (&sweep{Engine: e, points: points, job: job, done: done}).run(ctx)
 }

@@ -91,7 +91,7 @@ func (r *Result) Series(key string) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	return r.values(s, 0, r.plan.Line.Rows), nil
+	return r.values(s, 0, r.plan.Line.Rows), r.failure()
 }
 
 // Stderr returns the standard error of a series over the trials, or nil in the
@@ -105,7 +105,7 @@ func (r *Result) Stderr(key string) ([]float64, error) {
 	if s.Quantity != measure.Stimulus {
 		r.outcome.Errors(errs, s)
 	}
-	return errs, nil
+	return errs, r.failure()
 }
 
 // values returns the rows of a series from first up to end.
@@ -131,7 +131,7 @@ func (r *Result) At(key string, t float64) (float64, error) {
 	if !(t >= 0 && t <= line.Duration) && !timeline.Same(t, line.Duration) {
 		return 0, fmt.Errorf("t = %v is outside the run, which goes from 0 to %v", t, line.Duration)
 	}
-	return r.at(s, t), nil
+	return r.at(s, t), r.failure()
 }
 
 func (r *Result) at(s measure.Series, t float64) float64 {
@@ -151,14 +151,35 @@ func (r *Result) at(s measure.Series, t float64) float64 {
 // Max returns a series' largest value and its time, passing over NaN. Both are
 // NaN if every value is.
 func (r *Result) Max(key string) (value, time float64, err error) {
-	values, err := r.Series(key)
+	s, err := r.plan.findSeries(key)
+	if err != nil {
+		return math.NaN(), math.NaN(), err
+	}
+	if n, noted := r.outcome.(*noting); noted && s.Quantity != measure.Stimulus {
+		var peak [2]float64
+		n.fill(peak[:], question{Topic: askMax, Series: s})
+		return peak[0], peak[1], r.failure()
+	}
+	value, time = r.plan.peak(r.values(s, 0, r.plan.Line.Rows))
+	return value, time, nil
+}
+
+// failure is the error of repeating a run of which only a memo was kept.
+func (r *Result) failure() error {
+	if n, noted := r.outcome.(*noting); noted {
+		return n.failure()
+	}
+	return nil
+}
+
+func (p *plan) peak(values []float64) (value, time float64) {
 	value, time = math.NaN(), math.NaN()
 	for row, v := range values {
 		if !math.IsNaN(v) && !(v <= value) {
-			value, time = v, r.plan.Line.RowTime(row)
+			value, time = v, p.Line.RowTime(row)
 		}
 	}
-	return value, time, err
+	return value, time
 }
 
 // Firing returns a cluster's firing, and whether it fired at all.
@@ -184,5 +205,5 @@ func (r *Result) Spikes(cluster int) ([]Spike, error) {
 	for _, s := range r.outcome.Spikes(cluster) {
 		spikes = append(spikes, Spike{int(s.Trial), int(s.Neuron), s.Time})
 	}
-	return spikes, nil
+	return spikes, r.failure()
 }

@@ -13,23 +13,20 @@ import (
 	"github.com/fnsim/fnsim/network/internal/theory"
 )
 
-// point is one job of a sweep.
-type point struct {
-	plan    *plan
-	outcome measure.Outcome
-	err     error
-}
-
 // task is work for one thread. It reports each further fraction of itself that it has done.
 type task struct {
 	work float64 // as plan.work
 	run  func(ctx context.Context, progress func(float64))
 }
 
-// compute runs the points that have no error yet. Threads take the tasks in
+// compute runs the points that are pending. Threads take the tasks in
 // order, so a task may wait for an earlier one, and never for a later one.
 func (e *Engine) compute(ctx context.Context, window []*point, progress func(float64)) {
-	points := slices.DeleteFunc(slices.Clone(window), func(p *point) bool { return p.err != nil })
+	points := slices.DeleteFunc(slices.Clone(window), func(p *point) bool { return !p.pending() })
+	if len(points) == 0 {
+		progress(1)
+		return
+	}
 	total, workers, inner := 0.0, e.config.Threads, 1
 	for _, p := range points {
 		total += p.plan.work()
@@ -121,6 +118,7 @@ func (e *Engine) batchTask(batch []*point) task {
 		records, errs := e.theory.Run(ctx, requests, batch[0].plan.method, progress)
 		for i, p := range batch {
 			p.outcome, p.err = records[i], errs[i]
+			p.finish(ctx)
 		}
 	}}
 }

@@ -1,0 +1,151 @@
+package network
+
+import (
+	"errors"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/fnsim/fnsim/network/internal/circuit"
+)
+
+// recipe is everything that decides a run's numbers, as plain data. It is taken
+// from the checked network, so two ways of declaring one network share it.
+type recipe struct {
+	Kinds        []kindRecipe
+	Clusters     []clusterRecipe
+	Links        []circuit.Link
+	Stratonovich bool
+	Options      Options // resolved, and without Trials
+	UnitTrials   int
+}
+
+type kindRecipe struct {
+	Model         ModelSpec // its texts alone
+	Params, Noise []string  // the names of the model's parameters, and of the strengths that follow them
+	Drawn         []int
+	Form          string // what the cluster adds to the model's Kind.Key
+}
+
+type clusterRecipe struct {
+	Kind        int
+	Numbers     circuit.Cluster // without its kind, and without expressions in its stimulus
+	Expressions []string
+}
+
+func (p *plan) recipe() *recipe {
+	r := &recipe{Links: p.Circuit.Links, Stratonovich: p.Circuit.Stratonovich, Options: p.options}
+	if r.Options.Trials = 0; p.options.Method == Langevin {
+		r.UnitTrials = p.unitTrials()
+	}
+	kinds := map[*circuit.Kind]int{}
+	for m, c := range p.Circuit.Clusters {
+		if _, known := kinds[c.Kind]; !known {
+			model := p.network.models[m]
+			spec, own := model.spec, len(model.kind.Params)
+			spec.Params, spec.Init, spec.Source = nil, nil, ""
+			kinds[c.Kind] = len(r.Kinds)
+			r.Kinds = append(r.Kinds, kindRecipe{spec, c.Kind.Params[:own], c.Kind.Params[own:], c.Kind.Drawn, strings.TrimPrefix(c.Kind.Key, model.kind.Key)})
+		}
+		cluster := clusterRecipe{Kind: kinds[c.Kind], Numbers: c}
+		for _, expression := range c.Stimulus.Expressions {
+			cluster.Expressions = append(cluster.Expressions, expression.Text)
+		}
+		cluster.Numbers.Kind, cluster.Numbers.Stimulus.Expressions = nil, nil
+		r.Clusters = append(r.Clusters, cluster)
+	}
+	return r
+}
+
+// network declares the recipe's network again. Models holds those already parsed.
+func (r *recipe) network(models map[string]*Model) (*Network, error) {
+	var d Declaration
+	if r.Stratonovich {
+		d.Calculus = "stratonovich"
+	}
+	for _, link := range r.Links {
+		d.Connections = append(d.Connections, Connection{From: link.From, To: link.To, Weight: link.Weight, Delay: link.Delay})
+	}
+	for _, c := range r.Clusters {
+		if c.Kind < 0 || c.Kind >= len(r.Kinds) {
+			return nil, errMalformed
+		}
+		kind := &r.Kinds[c.Kind]
+		model, err := kind.model(models)
+		if err != nil {
+			return nil, err
+		}
+		if err := c.declare(&d, kind, model); err != nil {
+			return nil, err
+		}
+	}
+	return New(d)
+}
+
+var errMalformed = errors.New("the job is malformed")
+
+func (k *kindRecipe) model(models map[string]*Model) (model *Model, err error) {
+	spec := k.Model
+	key := strings.Join(append([]string{spec.Equations, spec.Output, spec.Threshold, spec.Rearm, spec.Refractory}, k.Params...), "\x00")
+	if models[key] == nil {
+		spec.Params = map[string]Value{}
+		for _, name := range k.Params {
+			spec.Params[name] = Value{}
+		}
+		models[key], err = NewModel(spec)
+	}
+	return models[key], err
+}
+
+// noiseExpression matches what addNoise adds to a Kind.Key for an expression.
+var noiseExpression = regexp.MustCompile(` (beta|common):([^ =]+)=("(?:[^"\\]|\\.)*")`)
+
+// declare adds the cluster to a declaration.
+func (c *clusterRecipe) declare(d *Declaration, kind *kindRecipe, model *Model) error {
+	n, variables := &c.Numbers, model.kind.Variables
+	if len(n.Params) != len(kind.Params)+len(kind.Noise) || len(n.ParamSD) != len(kind.Drawn) || len(n.Init) != len(variables) || len(n.InitSD) != len(variables) {
+		return errMalformed
+	}
+	cluster := Cluster{
+		Name: n.Name, Size: n.Size, Model: model, Params: map[string]Value{}, Init: map[string]Value{}, Stimulus: []Stimulus{{parts: n.Stimulus}},
+		Noise:       Noise{PerNeuron: n.NoiseList, Strengths: map[string]float64{}, Expressions: map[string]string{}},
+		CommonNoise: Noise{Strengths: map[string]float64{}, Expressions: map[string]string{}},
+	}
+	for i, name := range kind.Params {
+		value := Value{Mean: n.Params[i]}
+		if drawn := slices.Index(kind.Drawn, i); drawn >= 0 {
+			value.SD = n.ParamSD[drawn]
+		}
+		cluster.Params[name] = value
+	}
+	for i, name := range variables {
+		cluster.Init[name] = Value{n.Init[i], n.InitSD[i]}
+	}
+	for i, name := range kind.Noise {
+		switch label, variable, _ := strings.Cut(name, ":"); {
+		case label == "network":
+			d.CommonNoise = n.Params[len(kind.Params)+i]
+		case label == "common":
+			cluster.CommonNoise.Strengths[variable] = n.Params[len(kind.Params)+i]
+		case n.NoiseList == nil:
+			cluster.Noise.Strengths[variable] = n.Params[len(kind.Params)+i]
+		}
+	}
+	for _, match := range noiseExpression.FindAllStringSubmatch(kind.Form, -1) {
+		text, err := strconv.Unquote(match[3])
+		if err != nil {
+			return errMalformed
+		}
+		if match[1] == "common" {
+			cluster.CommonNoise.Expressions[match[2]] = text
+		} else {
+			cluster.Noise.Expressions[match[2]] = text
+		}
+	}
+	for _, text := range c.Expressions {
+		cluster.Stimulus = append(cluster.Stimulus, Expression(text))
+	}
+	d.Clusters = append(d.Clusters, cluster)
+	return nil
+}
