@@ -20,7 +20,13 @@ import (
 
 // Compute turns a job into its result. It must be pure, and safe to call from
 // several goroutines. An error means that the unit is still to be done.
-type Compute func(ctx context.Context, job []byte) ([]byte, error)
+type Compute func(ctx context.Context, job []byte, host Host) ([]byte, error)
+
+// Host is what a task offers to a job.
+type Host struct {
+	Cores int                              // more than 1 if the task has fewer units than cores
+	Keep  func(key store.Key, data []byte) // stores a further result, no later than the job's own
+}
 
 // Task computes one task's share of a batch, a unit to each of its cores, and
 // stores the results. One unit's failure does not stop the others. Cancel ctx on
@@ -56,6 +62,7 @@ func Task(ctx context.Context, batchFile string, index int, compute Compute) err
 
 	var group errgroup.Group
 	group.SetLimit(cores())
+	host := Host{Cores: max(1, cores()/max(1, len(share))), Keep: finished.Put}
 	for _, unit := range share {
 		group.Go(func() error {
 			if err := cmp.Or(ctx.Err(), finished.Err()); err != nil {
@@ -64,7 +71,7 @@ func Task(ctx context.Context, batchFile string, index int, compute Compute) err
 			if _, done := finished.Get(unit.Key); done {
 				return nil
 			}
-			result, err := compute(ctx, unit.Job)
+			result, err := compute(ctx, unit.Job, host)
 			if err != nil {
 				return fmt.Errorf("unit %x: %w", unit.Key[:6], err)
 			}

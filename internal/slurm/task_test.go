@@ -45,7 +45,7 @@ func TestMain(m *testing.M) {
 // worker leaves a file in signs for each job that it starts. The job "fail"
 // fails, and "stall" waits to be cancelled the first time.
 func worker(signs string) Compute {
-	return func(ctx context.Context, job []byte) ([]byte, error) {
+	return func(ctx context.Context, job []byte, _ Host) ([]byte, error) {
 		first := starts(signs, string(job)) == 0
 		sign, err := os.CreateTemp(signs, string(job)+".*")
 		if err != nil {
@@ -139,7 +139,7 @@ func TestCancelledTaskSavesWhatItFinished(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	var calls atomic.Int32
-	err := Task(ctx, batch, 0, func(context.Context, []byte) ([]byte, error) {
+	err := Task(ctx, batch, 0, func(context.Context, []byte, Host) ([]byte, error) {
 		if calls.Add(1) == 2 {
 			cancel()
 		}

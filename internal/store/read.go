@@ -92,6 +92,18 @@ func (s *Store) Refresh() error {
 	return s.refresh()
 }
 
+// IgnoreExisting hides the packs that are on disk now, and leaves them there.
+// They still count towards the limit. Call it before any other method.
+func (s *Store) IgnoreExisting() {
+	entries, _ := os.ReadDir(s.path("")) // what cannot be listed is hidden already
+	s.ignored = map[string]bool{}
+	for _, entry := range entries {
+		if info, err := entry.Info(); err == nil {
+			s.ignored[entry.Name()], s.size = true, s.size+info.Size()
+		}
+	}
+}
+
 // refresh lists the folder until it meets no sign of a pack being replaced,
 // since one listing can miss both the old pack and the new. Only then does it
 // forget the packs that are gone.
@@ -107,7 +119,7 @@ func (s *Store) refresh() error {
 		for _, entry := range entries {
 			name := entry.Name()
 			// Names that start with a dot are the resource forks of macOS.
-			if entry.Type().IsRegular() && strings.HasSuffix(name, packSuffix) && name[0] != '.' && (name >= since || s.packs[name] != nil) {
+			if entry.Type().IsRegular() && strings.HasSuffix(name, packSuffix) && name[0] != '.' && !s.ignored[name] && (name >= since || s.packs[name] != nil) {
 				listed[name] = s.packs[name] != nil || s.load(name)
 				settled = settled && listed[name]
 			}

@@ -53,6 +53,7 @@ type Store struct {
 	dir     *outdir.Dir
 	options Options
 	opened  time.Time
+	ignored map[string]bool // packs, by name
 
 	disk sync.Mutex // held, before mu, by whatever writes or lists packs
 	tail *pack      // the last pack written here

@@ -235,3 +235,28 @@ func BenchmarkUnit(b *testing.B) {
 		})
 	}
 }
+
+func TestIgnoredPacksAreHiddenAndKept(t *testing.T) {
+	path := t.TempDir()
+	earlier := open(t, path, 0)
+	earlier.put(100, 0)
+	must(t, earlier.Flush())
+
+	dir := outdir.New(path)
+	defer dir.Close()
+	fresh := Open(dir, Options{})
+	fresh.IgnoreExisting()
+	other := open(t, path, 0)
+	other.put(100, 1)
+	must(t, other.Flush())
+	must(t, fresh.Refresh())
+	_, old := fresh.Get(key(0))
+	_, later := fresh.Get(key(1))
+	if old || !later || fresh.Size() != other.Size() {
+		t.Errorf("sees the old unit: %t, the later one: %t, and %d bytes of %d", old, later, fresh.Size(), other.Size())
+	}
+	must(t, fresh.Close())
+	if _, kept := open(t, path, 0).Get(key(0)); !kept {
+		t.Error("the old unit is gone")
+	}
+}
