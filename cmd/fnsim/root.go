@@ -27,6 +27,7 @@ type options struct {
 	backend     string
 	quiet       bool
 	commandLine []string
+	long        longRunOptions
 }
 
 // engineConfig is the one place where flags become the engine's settings.
@@ -63,6 +64,7 @@ func newRoot(commandLine []string) *cobra.Command {
 	})
 	flags.StringVar(&o.backend, "backend", "", "use the back end `B`: "+strings.Join(backends(), ", ")+" (default auto)")
 	flags.BoolVarP(&o.quiet, "quiet", "q", false, "show no progress and no summaries")
+	o.long.addFlags(root.Flags())
 	// Help is an ordinary run, so that it can look into the script and can fail.
 	root.Flags().BoolP("help", "h", false, "show this help; with SCRIPT, list its arguments")
 	root.Flags().Lookup("help").Value = new(helpFlag)
@@ -73,7 +75,7 @@ func newRoot(commandLine []string) *cobra.Command {
 	root.SetFlagErrorFunc(explainFlag)
 	root.SetUsageTemplate(usageTemplate)
 	root.SetHelpCommand(helpCommand())
-	root.AddCommand(examplesCommand(), versionCommand(o), annotationsCommand())
+	root.AddCommand(examplesCommand(), versionCommand(o), annotationsCommand(), taskCommand())
 	root.InitDefaultCompletionCmd(commandLine...)
 	if completion, _, err := root.Find([]string{"completion"}); err == nil {
 		completion.Use, completion.Short = "completion SHELL", "print a shell's completion script"
@@ -136,7 +138,7 @@ func (o *options) runScript(cmd *cobra.Command, args []string) error {
 			config.Stdout = bar.around(os.Stdout)
 		}
 	}
-	if err := lang.Run(cmd.Context(), config); err != nil {
+	if err := o.long.run(cmd.Context(), config); err != nil {
 		return failure{err}
 	}
 	return nil

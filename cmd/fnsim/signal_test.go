@@ -42,13 +42,15 @@ func start(t *testing.T, script string) (cmd *exec.Cmd, stdout io.Closer, stderr
 	return cmd, pipe, stderr
 }
 
-// checkFolder checks that the early file and the report are all that was left.
+// checkFolder checks that the early file, the report and finished work are all that was left.
 func checkFolder(t *testing.T, cmd *exec.Cmd, status string) {
 	t.Helper()
 	entries, _ := os.ReadDir(filepath.Join(cmd.Dir, "m.out"))
 	var names []string
 	for _, entry := range entries {
-		names = append(names, entry.Name())
+		if entry.Name() != "units" {
+			names = append(names, entry.Name())
+		}
 	}
 	if want := []string{"early.csv", "report.html", "run.json"}; !slices.Equal(names, want) {
 		t.Errorf("the folder holds %v, want %v", names, want)
@@ -77,7 +79,7 @@ func TestSignalsEndAnyScript(t *testing.T) {
 				if err := cmd.Process.Signal(signal); err != nil {
 					t.Fatal(err)
 				}
-				if status := exitStatus(cmd.Wait()); status != 130 || !strings.HasSuffix(stderr.String(), ": interrupted\n") || strings.Count(stderr.String(), "\n") != 1 {
+				if status := exitStatus(cmd.Wait()); status != 130 || !strings.HasSuffix(stderr.String(), ": interrupted\nto resume: fnsim m.lua --quiet --resume\n") || strings.Count(stderr.String(), "\n") != 2 {
 					t.Errorf("exit status %d, with %q", status, stderr)
 				}
 				checkFolder(t, cmd, "interrupted")
