@@ -27,6 +27,10 @@ func (b *Builder) differentiate(n, x *Node) *Node {
 		return b.Select(u, b.Derivative(v, x), b.Derivative(n.Args[2], x))
 	}
 	du := b.Derivative(u, x)
+	if n.Op == Mul && u.Op == Sigmoid && v.Op == Sub && v.Args[0].Is(1) && v.Args[1] == u {
+		// Each derivative of a sigmoid s is its first times a polynomial in s.
+		return b.Mul(du, b.Sub(v, u))
+	}
 	if v == nil {
 		if du.Is(0) {
 			return du

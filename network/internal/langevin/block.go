@@ -8,6 +8,7 @@ import (
 	"github.com/fnsim/fnsim/network/internal/axpy"
 	"github.com/fnsim/fnsim/network/internal/circuit"
 	"github.com/fnsim/fnsim/network/internal/delay"
+	"github.com/fnsim/fnsim/network/internal/stimulus"
 )
 
 const (
@@ -27,6 +28,7 @@ type block struct {
 	inbox   []float64 // by cluster, then field, then trial
 	sums    []float64 // likewise
 	clock   [clockFields]float64
+	stimuli *stimulus.Sampler
 	carrier axpy.Runner
 	past    *delay.Line // of the clusters' summed outputs
 	shared  noise       // the common noises
@@ -108,7 +110,7 @@ func (s *Simulation) newBlock() *block {
 	count := len(s.codes)
 	b := &block{
 		Simulation: s, pools: make([]pool, count), inbox: aligned(count * s.pool.inbox), sums: aligned(count * s.pool.sums),
-		carrier: s.links.NewRunner(), shared: noise{source: s.generator.NewSource()}, scratch: aligned(lanes),
+		stimuli: stimulus.NewSampler(s.Waves), carrier: s.links.NewRunner(), shared: noise{source: s.generator.NewSource()}, scratch: aligned(lanes),
 	}
 	line, longest := s.Line, s.Circuit.LongestDelay()
 	if longest > 0 {

@@ -68,8 +68,10 @@ func (b *block) step(start, h float64, onGrid bool) error {
 		b.drive()
 		b.pass(stageKernel + stage)
 	}
-	if err := b.checkFinite(start + h); err != nil {
-		return err
+	if !b.sumsAreFinite() {
+		if err := b.blame(start + h); err != nil {
+			return err
+		}
 	}
 	b.average(true)
 	return b.takeSpikes()
@@ -94,10 +96,11 @@ func (b *block) drawCommonNoise(sd float64) {
 // drive sets each cluster's stimulus and coupling, for the stage on the clock.
 func (b *block) drive() {
 	now := b.clock[clockStage]
-	for m, wave := range b.Waves {
-		value, drive := wave.At(now, b.clock[clockMiddle]), b.inbox[m*b.pool.inbox+inboxDrive*lanes:][:b.width]
-		for trial := range drive {
-			drive[trial] = value
+	for m, value := range b.stimuli.At(now, b.clock[clockMiddle]) {
+		four := [4]float64{value, value, value, value}
+		drive := (*[lanes]float64)(b.inbox[m*b.pool.inbox+inboxDrive*lanes:])
+		for i := 0; i < lanes; i += 4 {
+			*(*[4]float64)(drive[i:]) = four
 		}
 	}
 	b.carrier.Apply(b.inbox, b.sums, b.weights)
@@ -183,9 +186,18 @@ func (b *block) eachBand(do func(*block, *band)) {
 	group.Wait()
 }
 
-// checkFinite fails the block if a sum is not finite. Of those that are not, it
-// blames the variable that was largest before the step.
-func (b *block) checkFinite(time float64) (err error) {
+// sumsAreFinite is a quick test, which may be fooled into false by unused lanes.
+func (b *block) sumsAreFinite() bool {
+	var w, x, y, z float64
+	for sums := b.sums; len(sums) >= 4; sums = sums[4:] {
+		w, x, y, z = w+sums[0], x+sums[1], y+sums[2], z+sums[3]
+	}
+	return measure.Finite(w + x + y + z)
+}
+
+// blame fails the block if a variable's sum is not finite. Of those that are
+// not, it names the one that was largest before the step.
+func (b *block) blame(time float64) (err error) {
 	largest := -1.0
 	for m := range b.pools {
 		p := &b.pools[m]

@@ -15,8 +15,15 @@ type columns struct {
 	sources    []source
 	position   map[source]int
 	needSlopes bool
-	indices    []int // of each source in the view, or -1 for a spread
+	indices    []int // of each source in the view, or -1 for a spread that is a sum
+
+	// The same, sorted for speed.
+	values, slopes []move
+	sums           []int
 }
+
+// move copies an element of the view to a cell of a row.
+type move struct{ cell, index int }
 
 // sourcesOf lists what a series is worked out from.
 func sourcesOf(s measure.Series) []source {
@@ -55,9 +62,13 @@ func newColumns(series []measure.Series) *columns {
 }
 
 func (c *columns) locate(v *view) {
-	for _, s := range c.sources {
+	for cell, s := range c.sources {
 		index := -1
 		switch s.Quantity {
+		case measure.AboveLocal:
+			if len(v.closures[s.Cluster].Kind.Drawn) == 0 {
+				index = v.gamma(s.Cluster, 0, 0)
+			}
 		case measure.Mu:
 			index = v.field(s.Cluster, s.P)
 		case measure.Gamma:
@@ -67,7 +78,14 @@ func (c *columns) locate(v *view) {
 		case measure.Cov:
 			index = v.matrix(v.placement.units[s.Cluster].row+s.P, v.placement.units[s.Other].row+s.Q)
 		}
-		c.indices = append(c.indices, index)
+		switch c.indices = append(c.indices, index); {
+		case index < 0:
+			c.sums = append(c.sums, cell)
+		case s.slope:
+			c.slopes = append(c.slopes, move{cell, index})
+		default:
+			c.values = append(c.values, move{cell, index})
+		}
 	}
 }
 
@@ -80,16 +98,18 @@ func (r *run) recordRow(row int, y, slope []float64) {
 	}
 	for _, p := range r.points {
 		cells := p.record.Cells[row*len(c.indices):][:len(c.indices)]
-		for i, index := range c.indices {
-			from := values
-			if c.sources[i].slope {
+		for _, m := range c.values {
+			cells[m.cell] = values[m.index+p.lane]
+		}
+		for _, m := range c.slopes {
+			cells[m.cell] = slope[m.index+p.lane]
+		}
+		for _, cell := range c.sums {
+			from, s := values, &c.sources[cell]
+			if s.slope {
 				from = slope
 			}
-			if index >= 0 {
-				cells[i] = from[index+p.lane]
-			} else {
-				cells[i] = p.clusters[c.sources[i].Cluster].spread.of(from)
-			}
+			cells[cell] = p.clusters[s.Cluster].spread.of(from)
 		}
 	}
 }

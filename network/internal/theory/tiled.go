@@ -7,13 +7,14 @@ import (
 	"github.com/fnsim/fnsim/network/internal/closure"
 	"github.com/fnsim/fnsim/network/internal/delay"
 	"github.com/fnsim/fnsim/network/internal/measure"
+	"github.com/fnsim/fnsim/network/internal/stimulus"
 )
 
 // tiled runs a large system: all units send, the links carry what they sent, and
 // all units give their slopes.
 type tiled struct {
 	*placement
-	request *measure.Request
+	stimuli *stimulus.Sampler
 	groups  []*group
 	codes   []*tileCode // by cluster
 	clock   [clockFields]float64
@@ -25,11 +26,19 @@ type tiled struct {
 	// OwnBlock the loudness and the message.
 	packet         int
 	sent, received []float64
-	own            []float64 // w_mm/N_m, by cluster
+	ports          []port // by cluster
 
 	past     *delay.Line
 	remember bool // the next slope is at a multiple of dt that the past lacks
 	matrix   *matrix
+}
+
+// port is where a cluster meets the links.
+type port struct {
+	mail   []int   // the mailboxes of its units
+	inbox  int     // the place of the input in a mailbox
+	fields int     // of the packet, that it uses
+	own    float64 // w_mm/N_m
 }
 
 // group is the units that share a tileCode.
@@ -42,7 +51,7 @@ type group struct {
 }
 
 func (c *Compiler) newTiled(s *structure, request *measure.Request) *tiled {
-	t := &tiled{placement: &placement{structure: s, pitch: Lanes, base: make([]int, len(s.units))}, request: request, packet: 1}
+	t := &tiled{placement: &placement{structure: s, pitch: Lanes, base: make([]int, len(s.units))}, stimuli: stimulus.NewSampler(request.Waves), packet: 1}
 	t.formGroups(c)
 	mailLength := 0
 	t.mailBase = make([]int, len(s.units))
@@ -61,10 +70,11 @@ func (c *Compiler) newTiled(s *structure, request *measure.Request) *tiled {
 		t.bind(g, self)
 	}
 	for m, weight := range self {
-		t.own = append(t.own, weight/s.circuit.Clusters[m].Size)
+		p := port{t.mailBase[s.firstUnit[m]:s.firstUnit[m+1]], t.codes[m].mail.input * Lanes, 1, weight / s.circuit.Clusters[m].Size}
 		if s.Depth == closure.OwnBlock {
-			t.packet = max(t.packet, 2+len(s.closures[m].Kind.Variables))
+			p.fields = 2 + len(s.closures[m].Kind.Variables)
 		}
+		t.ports, t.packet = append(t.ports, p), max(t.packet, p.fields)
 	}
 	t.sent, t.received = make([]float64, len(self)*t.packet), make([]float64, len(self)*t.packet)
 	if longest := s.circuit.LongestDelay(); longest > 0 {
@@ -138,24 +148,19 @@ func (t *tiled) slope(dst, y []float64, time, middle float64) {
 	}
 }
 
-// fieldsOf is the number of a packet's fields that a cluster uses.
-func (t *tiled) fieldsOf(cluster int) int {
-	return min(t.packet, 2+len(t.closures[cluster].Kind.Variables))
-}
-
 // collect makes each cluster's packet, whose fields are the first of a mailbox.
 func (t *tiled) collect() {
-	for m := range t.closures {
-		first, end := t.firstUnit[m], t.firstUnit[m+1]
-		packet, mail := t.sent[m*t.packet:][:t.fieldsOf(m)], t.mail[t.mailBase[first]:]
+	for m := range t.ports {
+		p := &t.ports[m]
+		packet, mail := t.sent[m*t.packet:][:p.fields], t.mail[p.mail[0]:]
 		for i := range packet {
 			packet[i] = mail[i*Lanes]
 		}
-		if end > first+1 {
-			for _, base := range t.mailBase[first+1 : end] {
+		if len(p.mail) > 1 {
+			for _, base := range p.mail[1:] {
 				packet[0] += t.mail[base]
 			}
-			packet[0] /= float64(end - first)
+			packet[0] /= float64(len(p.mail))
 		}
 	}
 }
@@ -190,12 +195,12 @@ func (t *tiled) carry(time float64) {
 
 // deliver gives each unit its cluster's packet, less its own output.
 func (t *tiled) deliver(time, middle float64) {
-	for m, code := range t.codes {
-		packet := t.received[m*t.packet:][:t.fieldsOf(m)]
-		drive := t.request.Waves[m].At(time, middle) + packet[0]
-		for _, base := range t.mailBase[t.firstUnit[m]:t.firstUnit[m+1]] {
-			inbox := t.mail[base+code.mail.input*Lanes:]
-			inbox[0] = drive - float64(t.own[m]*t.mail[base])
+	for m, stimulus := range t.stimuli.At(time, middle) {
+		p := &t.ports[m]
+		packet := t.received[m*t.packet:][:p.fields]
+		for _, base := range p.mail {
+			inbox := t.mail[base+p.inbox:]
+			inbox[0] = stimulus + packet[0] - float64(p.own*t.mail[base])
 			for i := 1; i < len(packet); i++ {
 				inbox[i*Lanes] = packet[i]
 			}
