@@ -37,7 +37,7 @@ local model = {}
 ---@field method string The method that was run.
 ---@field dimension integer The number of equations that were integrated, per trial.
 ---@field trusted boolean Whether the method's approximations held, as far as the run can tell.
----@field warnings string[] Sentences that say where they did not. Standard error shows each kind once for a cluster; this has them all.
+---@field warnings string[] Sentences that say where the approximations did not hold. Standard error shows each kind once for a cluster; this has them all.
 local r = {}
 
 ---@class fn.Rows: { [integer]: table<string, any> }

@@ -63,7 +63,8 @@ func bisect(c *call) lua.LValue {
 		if answer.Type() == lua.LTNumber {
 			advice = "in Lua every number is true, so return a comparison"
 		}
-		c.fail("the test is %t at both ends, %s and %s, so there is no change to find: %s", atFrom, luavm.FormatNumber(from), luavm.FormatNumber(to), advice)
+		c.fail("the test is %t at both ends, %s and %s, so there is no change to find: %s",
+			atFrom, luavm.FormatNumber(from), luavm.FormatNumber(to), advice)
 	}
 	middle := from/2 + to/2
 	for ; math.Abs(to-from) > tolerance && middle != from && middle != to; middle = from/2 + to/2 {

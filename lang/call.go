@@ -66,7 +66,7 @@ func (c *call) unpackArguments(e manual.Entry) {
 		c.fail("call it with a dot, not a colon: fn.%s", member)
 	}
 	first := c.value("", c.L.Get(next))
-	if takesTable := e.Open || len(e.Params) == 0 && len(e.Fields) > 0; takesTable && !first.IsTable() && (first.Given() || e.Arguments()[0].Default == manual.Required) {
+	if e.TakesOneTable() && !first.IsTable() && (first.Given() || e.Arguments()[0].Default == manual.Required) {
 		c.fail("takes one table, in braces: %s", e.Usage())
 	}
 	if last := next + len(e.Arguments()) - 1; c.L.GetTop() > last && c.L.Get(last+1) != lua.LNil {
@@ -74,13 +74,14 @@ func (c *call) unpackArguments(e manual.Entry) {
 	}
 	for _, p := range e.Params {
 		v := c.value(p.Name, c.L.Get(next))
-		if !v.Given() && p.Default == manual.Required && c.L.GetTop() < next {
-			if first.IsTable() && c.L.GetTop() == next-1 && len(c.args) == 1 {
-				c.fail("takes its arguments in round brackets: %s", e.Usage())
-			}
-			v.Fail("is missing: write %s", e.Usage())
-		} else if !v.Given() && p.Default == manual.Required {
+		switch {
+		case v.Given() || p.Default != manual.Required:
+		case c.L.GetTop() >= next:
 			v.Fail("is nil")
+		case first.IsTable() && len(c.args) == 1:
+			c.fail("takes its arguments in round brackets: %s", e.Usage())
+		default:
+			v.Fail("is missing: write %s", e.Usage())
 		}
 		c.args, next = append(c.args, v), next+1
 	}

@@ -38,6 +38,7 @@ func firingBindings() []binding {
 		onResult(manual.Entry{
 			Name:    "r:spikes",
 			Summary: "Lists every firing of a cluster's neurons, from a `langevin` run with `spikes = true`.",
+			Details: "A row takes about a kilobyte in Lua. For millions of spikes use `r:save_spikes`, or the `raster` of `fn.plot`.",
 			Params:  cluster, Type: "fn.Rows", Returns: "rows of `{ trial =, neuron =, time = }`, by trial and then by time. Trials and neurons count from 1.",
 			Example: exampleDirect + "local first = r:spikes(\"E\")[1]\nprint(first.trial, first.neuron, first.time)",
 		}, func(c *call, r *result) lua.LValue {

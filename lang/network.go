@@ -71,7 +71,8 @@ func clusterFields() []manual.Field {
 		manual.May("noise", "fn.Noise", "0", "β: adds β dW to the first variable, independently in each neuron. It may be an expression, "+
 			"a list of one β for each neuron, or a table by variable of numbers and expressions."),
 		manual.May("common_noise", "fn.Noise", "0", "The same forms but the list, with one dW for the whole cluster."),
-		manual.May("stimulus", "fn.Input|fn.Input[]", "0", "A number, an expression in `t`, a stimulus such as `fn.pulse`, or a list of these to be summed."),
+		manual.May("stimulus", "fn.Input|fn.Input[]", "0",
+			"A number, an expression in `t`, a stimulus such as `fn.pulse`, or a list of these to be summed."),
 	}
 }
 
@@ -99,7 +100,7 @@ func (n *net) size() string {
 		neurons += n.Size(i)
 	}
 	if math.IsInf(neurons, 1) {
-		return count(len(n.names), "cluster") + ", large-N limit"
+		return count(len(n.names), "cluster") + ", infinitely many neurons"
 	}
 	return count(len(n.names), "cluster") + ", " + count(neurons, "neuron")
 }

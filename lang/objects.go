@@ -98,8 +98,11 @@ func (s *session) metatable(owner string) *lua.LTable {
 		if property, ok := properties[name]; ok {
 			return property.run(c)
 		}
-		if c.self.Raw.Type() == lua.LTTable { // a list, which may well lack an item
-			return lua.LNil
+		if owner == "rows" {
+			if c.L.Get(2).Type() == lua.LTString {
+				c.fail("there is no member %q: rows have rows:save(file), and a cell is rows[i].%s", name, name)
+			}
+			return lua.LNil // a list may well lack an item
 		}
 		hint := suggest.Hint(name, names)
 		if r, ok := unpack.As[*result](c.self); ok {

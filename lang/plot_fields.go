@@ -38,8 +38,9 @@ fn.plot{
 }`,
 		}, drawPlot},
 		{manual.Entry{
-			Name: "curve", Type: "fn.Curve", Summary: "An item of the `curves` of `fn.plot`. One that names columns takes the panel's `rows`, unless it has its own.",
-			Fields: curveFields(),
+			Name: "curve", Type: "fn.Curve",
+			Summary: "An item of the `curves` of `fn.plot`. It takes the panel's `rows`, `where` and `x`, unless it has its own.",
+			Fields:  curveFields(),
 			Example: `local x = { 1, 2, 3, 4 }
 fn.plot{
   file = "fit.svg", xlabel = "N", ylabel = "δt",
@@ -67,7 +68,8 @@ func curveFields() []manual.Field {
 		manual.May("y", "string|string[]|number[]|number[][]|fun(x: number): number", "",
 			"A column of `rows`, a list of numbers or a function of x; or a list of these, for several curves."),
 		manual.May("error", "string|(string|false)[]|number[]", "", "The half-lengths of error bars, given as `y` is."),
-		manual.May("by", "string|string[]", "", "Columns of `rows` whose values each get a curve. Where one of several holds a theory and `langevin`, those are a line and points of one colour."),
+		manual.May("by", "string|string[]", "", "Columns of `rows` whose values each get a curve. "+
+			"Where one of several holds a theory and `langevin`, those are a line and points of one colour."),
 		manual.May("where", "table", "", "Keeps the `rows` that have these values, as in `{ size = 100 }`."),
 		manual.May("label", "string|string[]", "from the data", "For the legend: one for each `y` or series. An empty one is left out."),
 		manual.May("scale", "number|number[]", "1", "Multiplies each `y` or series."),

@@ -128,7 +128,8 @@ func resultBindings() []binding {
 			func(_ *call, r *result) lua.LValue { return lua.LNumber(r.Dimension()) }),
 		resultProperty("r.trusted", "boolean", "Whether the method's approximations held, as far as the run can tell.", "r.trusted",
 			func(_ *call, r *result) lua.LValue { return lua.LBool(r.Trusted()) }),
-		resultProperty("r.warnings", "string[]", "Sentences that say where they did not. Standard error shows each kind once for a cluster; this has them all.",
+		resultProperty("r.warnings", "string[]",
+			"Sentences that say where the approximations did not hold. Standard error shows each kind once for a cluster; this has them all.",
 			`table.concat(r.warnings, "\n")`, func(c *call, r *result) lua.LValue {
 				return list(c.L, r.Warnings(), func(w network.Warning) lua.LValue { return lua.LString(w.Text) })
 			}),

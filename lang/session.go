@@ -154,8 +154,10 @@ func (s *session) finish(err error) error {
 		outcome.Status, outcome.Error = report.Failed, err.Error()
 	}
 	s.report.SetOutcome(outcome)
-	unwritten := cmp.Or(s.out.Write(provenanceFile, s.report.WriteJSON), s.out.Write(reportFile, s.report.WriteHTML))
-	if unwritten != nil {
+	provenance := make(chan error, 1) // side by side, as each waits for the disk
+	go func() { provenance <- s.out.Write(provenanceFile, s.report.WriteJSON) }()
+	page := s.out.Write(reportFile, s.report.WriteHTML)
+	if unwritten := cmp.Or(<-provenance, page); unwritten != nil {
 		return errors.Join(err, fmt.Errorf("%s: %w", s.Script, unwritten))
 	}
 	if err == nil {

@@ -18,6 +18,7 @@ const (
 	barDelay    = 400 * time.Millisecond // work that ends sooner gets no bar
 	barInterval = 100 * time.Millisecond
 	barWidth    = 30
+	echo        = "^C" // what a terminal may add after the bar
 )
 
 func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" }
@@ -69,14 +70,15 @@ func (p *progress) draw() {
 	if err != nil || columns < 1 {
 		columns = 80
 	}
-	line := barLine(p.label, math.Float64frombits(p.fraction.Load()), time.Since(p.started), columns-1)
-	fmt.Fprintf(p.screen, "\r%-*s", min(p.drawn, columns-1), line)
-	p.drawn = max(min(p.drawn, columns-1), utf8.RuneCountInString(line))
+	room := max(1, columns-1-len(echo))
+	line := barLine(p.label, math.Float64frombits(p.fraction.Load()), time.Since(p.started), room)
+	p.drawn = max(min(p.drawn, room), utf8.RuneCountInString(line))
+	fmt.Fprintf(p.screen, "\r%-*s", p.drawn, line)
 }
 
 func (p *progress) erase() {
 	if p.drawn > 0 {
-		fmt.Fprintf(p.screen, "\r%*s\r", p.drawn, "")
+		fmt.Fprintf(p.screen, "\r%*s\r", p.drawn+len(echo), "")
 		p.drawn = 0
 	}
 }

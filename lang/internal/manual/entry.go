@@ -69,6 +69,9 @@ func (e Entry) IsMethod() bool { return strings.Contains(e.Name, ":") }
 // IsShape reports whether the entry describes a table rather than a name.
 func (e Entry) IsShape() bool { return !strings.ContainsAny(e.Name, ".:") }
 
+// TakesOneTable reports whether the entry is called with braces alone.
+func (e Entry) TakesOneTable() bool { return e.Open || len(e.Params) == 0 && len(e.Fields) > 0 }
+
 // Arguments lists the parameters, with the table of fields as the last.
 func (e Entry) Arguments() []Field {
 	if len(e.Fields) == 0 {
@@ -103,7 +106,7 @@ func (e Entry) Usage() string {
 	table := "{ " + cmp.Or(strings.Join(fields, ", "), "name = value, ...") + " }"
 	arguments := Names(e.Params)
 	switch {
-	case e.Open || len(e.Params) == 0 && len(e.Fields) > 0:
+	case e.TakesOneTable():
 		return e.Name + table
 	case len(e.Fields) > 0:
 		arguments = append(arguments, table)

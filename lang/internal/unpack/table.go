@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -88,7 +89,12 @@ func (v Value) Names() []string {
 func (v Value) Fields(fields []manual.Field) Value {
 	for _, name := range v.Names() {
 		if !slices.ContainsFunc(fields, func(f manual.Field) bool { return f.Name == name }) {
-			v.FailAt(v.Get(name).Where(), "unknown field %q; %s", name, suggest.Hint(name, manual.Names(fields)))
+			known := manual.Names(fields)
+			hint := "choose from " + strings.Join(known, ", ") // all of them, however many
+			if suggest.Nearest(name, known) != "" {
+				hint = suggest.Hint(name, known)
+			}
+			v.FailAt(v.Get(name).Where(), "unknown field %q; %s", name, hint)
 		}
 	}
 	for _, f := range fields {
