@@ -4,7 +4,15 @@ import "github.com/fnsim/fnsim/internal/kernel/ir"
 
 // Time is counted in issue slots: a processor starts about this many vector
 // instructions a cycle.
-const slotsPerCycle = 3
+const slotsPerCycle = 4
+
+// slots is what an instruction takes. Only half of a processor's units multiply.
+func slots(op ir.Op) int32 {
+	if op == ir.Mul || op.IsFused() {
+		return 2
+	}
+	return 1
+}
 
 // latency is in cycles, and typical of recent processors.
 func latency(op ir.Op) int32 {
@@ -107,7 +115,7 @@ func schedule(code []ir.Instr, copies, registers int) []ir.Value {
 	var (
 		order    = make([]ir.Value, 0, len(code))
 		done     = make([]bool, len(code))
-		missing  = make([]uint8, len(code)) // arguments not yet scheduled
+		arrived  = make([]uint8, len(code)) // arguments that are scheduled
 		readyAt  = make([]int32, len(code))
 		live     = newLiveness(code)
 		now      int32
@@ -121,7 +129,7 @@ func schedule(code []ir.Instr, copies, registers int) []ir.Value {
 		result := max(now, readyAt[v]) + slotsPerCycle*latency(code[v].Op)
 		for _, user := range uses.of(v) {
 			readyAt[user] = max(readyAt[user], result)
-			if missing[user]++; int(missing[user]) == code[user].Op.Arity() {
+			if arrived[user]++; int(arrived[user]) == code[user].Op.Arity() {
 				waiting.push(readyAt[user], user)
 			}
 		}
@@ -153,7 +161,7 @@ func schedule(code []ir.Instr, copies, registers int) []ir.Value {
 		}
 		if !done[v] {
 			take(v)
-			now += int32(copies)
+			now += int32(copies) * slots(code[v].Op)
 		}
 	}
 	return order
