@@ -3,7 +3,9 @@ package network
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/fnsim/fnsim/internal/notation"
 	"github.com/fnsim/fnsim/internal/suggest"
@@ -34,13 +36,36 @@ func (n *Network) Equations(o Options, format string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	system.Title = fmt.Sprintf("The %s system: %d equations", o.Method, len(system.Equations))
+	system.Title = n.heading(o, len(system.Equations))
 	system.Duration, system.Step = o.Duration, o.Dt
-	switch format {
-	case "latex":
+	if format == "xpp" {
+		return notation.XPP(system) // unsorted: XPPAUT keeps only the first parameters
+	}
+	slices.SortStableFunc(system.Parameters, func(a, b notation.Parameter) int {
+		return strings.Compare(strings.ToLower(a.Symbol), strings.ToLower(b.Symbol))
+	})
+	if format == "latex" {
 		return notation.LaTeX(system), nil
-	case "xpp":
-		return notation.XPP(system)
 	}
 	return notation.Text(system), nil
+}
+
+// heading names a printed system, explains its symbols and says what it leaves out.
+func (n *Network) heading(o Options, equations int) string {
+	const covariances = "\nA and B are the mean slopes of the drift in the variables and in the input, and u that of the output."
+	heading := fmt.Sprintf("The %s system: %d equations\n", o.Method, equations) + map[string]string{
+		Means:   "mu is a mean.",
+		DMF:     "mu is a mean, gamma a covariance within a neuron, and rho one of the cluster's averages.",
+		DMFFull: "mu is a mean, gamma a covariance within a neuron, rho one of averages, and R one between clusters.",
+		Moments: "mu is a mean, gamma a covariance within a neuron, and R one between two neurons.",
+	}[o.Method] + "\nI is the input, and U the mean output."
+	if o.Method != Means {
+		heading += covariances
+	}
+	for i := range n.circuit.Clusters {
+		if s := &n.circuit.Clusters[i].Stimulus; s.Pulses(math.Inf(1)) > s.Pulses(o.Duration) {
+			return heading + fmt.Sprintf("\nThe pulses of a train that start after t = %g are left out: give a longer duration for more.", o.Duration)
+		}
+	}
+	return heading
 }

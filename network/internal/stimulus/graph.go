@@ -11,10 +11,11 @@ import (
 func (p *Parts) Graph(b *graph.Builder, duration float64) *graph.Node {
 	t, sum := b.Symbol(Time), b.Const(0)
 	between := func(start, end float64, value *graph.Node) {
+		on := b.Apply(graph.LessEq, b.Const(start), t)
 		if !math.IsInf(end, 1) {
-			value = b.Select(b.Apply(graph.Less, t, b.Const(end)), value, b.Const(0))
+			on = b.Apply(graph.Both, on, b.Apply(graph.Less, t, b.Const(end)))
 		}
-		sum = b.Add(sum, b.Select(b.Apply(graph.Less, t, b.Const(start)), b.Const(0), value))
+		sum = b.Add(sum, b.Select(on, value, b.Const(0)))
 	}
 	for _, box := range p.boxes(duration) {
 		between(box.Start, box.End, b.Const(box.Amplitude))
