@@ -34,10 +34,11 @@ type clusterRecipe struct {
 	Expressions []string
 }
 
-func (p *plan) recipe() *recipe {
+func (s *shelf) recipe() *recipe {
+	p := s.plan
 	r := &recipe{Links: p.Circuit.Links, Stratonovich: p.Circuit.Stratonovich, Options: p.options}
 	if r.Options.Trials = 0; p.options.Method == Langevin {
-		r.UnitTrials = p.unitTrials()
+		r.UnitTrials = s.unitTrials()
 	}
 	kinds := map[*circuit.Kind]int{}
 	for m, c := range p.Circuit.Clusters {

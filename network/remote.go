@@ -94,7 +94,7 @@ func (s *sweep) errands(points []*point) (errands []errand, covered int) {
 	for i, p := range points {
 		if missing[i] = p.pending() && !s.isKept(p); missing[i] {
 			count, wholeBytes = count+1, wholeBytes+p.plan.recordBytes
-			splitBytes += p.plan.recordBytes * float64(p.plan.units())
+			splitBytes += p.plan.recordBytes * float64(s.policy.units(p.plan))
 		}
 	}
 	rules := s.policy
@@ -108,8 +108,8 @@ func (s *sweep) errands(points []*point) (errands []errand, covered int) {
 		}
 		e := errand{point: p, address: p.shelf.wholeAddress(), work: p.plan.work()}
 		jobBytes := p.plan.heldBytes() - p.plan.recordBytes
-		if p.plan.units() > 1 && (splitBytes <= rules.roomyBytes || e.work > rules.splitWork) {
-			trials, step, first := p.plan.options.Trials, p.plan.unitTrials(), p.mergedTrials()
+		if rules.units(p.plan) > 1 && (splitBytes <= rules.roomyBytes || e.work > rules.splitWork) {
+			trials, step, first := p.plan.options.Trials, p.shelf.unitTrials(), p.mergedTrials()
 			if prefix := p.shelf.longestPrefix(first); prefix != nil {
 				first = prefix.Tally.Trials
 			}
@@ -166,7 +166,7 @@ func (s *sweep) pack(errands []errand) (jobs [][]byte) {
 	var latest *recipe
 	for i, e := range errands {
 		if i == 0 || e.point != errands[i-1].point {
-			latest = e.point.plan.recipe()
+			latest = e.point.shelf.recipe()
 		}
 		o.Pieces, work = append(o.Pieces, piece{latest, e.point.plan.options.Trials, e.address}), work+e.work
 		if i == len(errands)-1 || work >= target && (!e.batched || len(o.Pieces)%theory.Lanes == 0) {
@@ -234,7 +234,7 @@ func (e *Engine) pointOf(piece piece, models map[string]*Model) (*point, error) 
 	if err != nil {
 		return nil, err
 	}
-	if options.Method == Langevin && (a.First < 0 || a.First >= a.End || a.End > p.options.Trials || a.First%p.unitTrials() != 0) {
+	if options.Method == Langevin && (a.First < 0 || a.First >= a.End || a.End > p.options.Trials || a.First%e.policy.unitTrials(p) != 0) {
 		return nil, errMalformed
 	}
 	return &point{plan: p, from: a.First, until: a.End}, nil

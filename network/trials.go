@@ -16,23 +16,22 @@ const talliesHeld = 2
 // two of blocks, that takes about a second. Blocks are merged in order into their
 // unit, and units in order into the whole. It does not depend on the number of
 // trials, so a unit is the same wherever and whenever it is computed.
-func (p *plan) unitTrials() int {
-	const unitWork = 1e9
+func (r *policy) unitTrials(p *plan) int {
 	one := *p
 	one.options.Trials = 1
 	trials, each := langevin.BlockTrials(p.Circuit), one.work()
-	for 2*float64(trials)*each <= unitWork && trials < 1<<20 {
+	for 2*float64(trials)*each <= r.unitWork && trials < 1<<20 {
 		trials *= 2
 	}
 	return trials
 }
 
 // units is the number of units in a run.
-func (p *plan) units() int {
+func (r *policy) units(p *plan) int {
 	if p.options.Method != Langevin {
 		return 1
 	}
-	return (p.options.Trials-1)/p.unitTrials() + 1
+	return (p.options.Trials-1)/r.unitTrials(p) + 1
 }
 
 // mergedTrials is where the trials that a point still lacks begin.
@@ -49,7 +48,7 @@ func (p *point) mergedTrials() int {
 func (e *Engine) trialTasks(p *point, threads int) iter.Seq[task] {
 	return func(yield func(task) bool) {
 		o := p.plan.options
-		m := &merger{point: p, simulation: e.langevin.Compile(&p.plan.Request, o.Seed, o.Spikes), unitTrials: p.plan.unitTrials()}
+		m := &merger{point: p, simulation: e.langevin.Compile(&p.plan.Request, o.Seed, o.Spikes), unitTrials: e.policy.unitTrials(p.plan)}
 		blockTrials, work := langevin.BlockTrials(p.plan.Circuit), p.plan.work()/float64(o.Trials)
 		m.resume(e.policy)
 		var failed atomic.Bool

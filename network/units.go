@@ -51,6 +51,8 @@ func mulAdd(x, y, z float64) float64 { return x*y + z }
 
 // policy decides what is kept and sent. Work is as plan.work, in nanoseconds.
 type policy struct {
+	unitWork float64 // the most in a unit of several blocks; it alone changes the bits
+
 	long        float64 // work that is too much to lose
 	denseRate   float64 // bytes per unit of work, at which a sweep's point is kept whole for good
 	answerRate  float64 // the same for its answers,
@@ -64,7 +66,7 @@ type policy struct {
 
 func defaultPolicy() policy {
 	return policy{
-		long: 1e9, denseRate: 1e-5, answerRate: 1e-3, answerFloor: 4096,
+		unitWork: 1e9, long: 1e9, denseRate: 1e-5, answerRate: 1e-3, answerFloor: 4096,
 		splitWork: 60e9, roomyBytes: 512e6, fewPoints: 64, arrayBytes: 16e9,
 	}
 }
@@ -98,12 +100,17 @@ type shelf struct {
 	*plan
 	units   Units
 	edition string
+	rules   *policy
 	digest  func() [32]byte // of the recipe
 }
 
 func (e *Engine) newShelf(p *plan) *shelf {
-	return &shelf{p, e.config.Units, e.edition, sync.OnceValue(func() [32]byte { return wire.Hash(p.recipe()) })}
+	s := &shelf{plan: p, units: e.config.Units, edition: e.edition, rules: &e.policy}
+	s.digest = sync.OnceValue(func() [32]byte { return wire.Hash(s.recipe()) })
+	return s
 }
+
+func (s *shelf) unitTrials() int { return s.rules.unitTrials(s.plan) }
 
 func (s *shelf) wholeAddress() address { return address{End: s.options.Trials} }
 func (s *shelf) memoAddress() address  { return address{Memo: true, End: s.options.Trials} }
