@@ -64,11 +64,15 @@ func (p *plan) describe(d measure.Doubt) (trouble, remedy string) {
 	case measure.Kink:
 		return "the equations have a kink (abs, min, max, heaviside or a condition on the state), which the expansion cannot see",
 			simulate + ", or a smooth function such as sigmoid"
+	case measure.Marginal:
+		return "the mean turns back so near the threshold that some neurons fire and others do not, which one Gaussian cannot describe", simulate
+	case measure.Escape:
+		return "the noise is strong enough to make neurons fire or escape while the mean is at rest, which the Gaussian closure cannot see", simulate
 	case measure.Correlation:
-		return "the correlations between clusters, which this method drops, matter: the global jitter, rho and sync are wrong",
+		return "the correlations between clusters, which this method drops, matter, so the jitters, rho and sync may be far off",
 			`use method = "dmf-full"`
 	}
-	return "the terms that the Gaussian closure neglects have grown large, so the jitters and variances may be far off", simulate
+	return "the terms that the Gaussian closure neglects have grown large, so jitters and time courses may be far off from then on", simulate
 }
 
 // alsoIn names the clusters other than the first.

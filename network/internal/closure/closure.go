@@ -59,6 +59,7 @@ type Closure struct {
 
 	hessian    [][]*graph.Node // ∂_q ∂_r f_p at μ, by p and Pair(q, r)
 	noiseSlope [][]*graph.Node // ∂_q (Q + C)_pp at μ
+	Outlook
 }
 
 // Common describes the strength g of a cluster's common noise on one variable.
@@ -102,6 +103,9 @@ func New(kind *circuit.Kind, depth Depth, stratonovich, listens bool) *Closure {
 		c.noiseSlope = append(c.noiseSlope, e.gradient(b.Add(b.Square(own), b.Square(shared))))
 	}
 	c.readout = e.averages(e.gradient(output))
+	if depth != MeansOnly {
+		c.Outlook = c.newOutlook(&e, drift, output)
+	}
 	normal := e.gradient(b.Sub(e.variables[0], e.element([]*graph.Node{kind.Threshold}, 0)))
 	for p, q := range c.Pairs() {
 		weight := b.Mul(normal[p], normal[q])

@@ -12,7 +12,11 @@ type Layout struct {
 	Gamma, Rho int // where each starts; μ starts at 0
 	Moments    int // the number of fields before the shadows
 	Skew       int // the third cumulants κ_pqr of one neuron, for p ≤ q ≤ r
+	Stirred    int // the variance that noise has put into the variable Closure.Noisy
+	Bent       int // the integral of the closure's correction to ∂f_0/∂x_0
+	Slip       int // the error in carrying a shift in time along the mean's path
 	Echo       int // the average's response to other clusters' fluctuations
+	Borrowed   int // the part of γ that comes from ρ_n standing in for R_nm
 	Fields     int
 }
 
@@ -29,7 +33,9 @@ func NewLayout(n int, depth Depth, listens bool) Layout {
 	pairs := n * (n + 1) / 2
 	l.Gamma, l.Rho = take(pairs, depth != MeansOnly), take(pairs, depth == OwnBlock)
 	l.Moments = l.Fields
-	l.Skew, l.Echo = take(pairs*(n+2)/3, depth != MeansOnly), take(n, depth == OwnBlock && listens)
+	closes, drops := depth != MeansOnly, depth == OwnBlock && listens
+	l.Skew, l.Stirred, l.Bent, l.Slip = take(pairs*(n+2)/3, closes), take(1, closes), take(1, closes), take(n, closes)
+	l.Echo, l.Borrowed = take(n, drops), take(pairs, drops)
 	return l
 }
 

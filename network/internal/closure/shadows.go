@@ -1,6 +1,62 @@
 package closure
 
-import "github.com/fnsim/fnsim/internal/graph"
+import (
+	"slices"
+
+	"github.com/fnsim/fnsim/internal/graph"
+	"github.com/fnsim/fnsim/network/internal/circuit"
+)
+
+// Outlook is what the form of a kind's equations says about its shadows.
+type Outlook struct {
+	Noisy int // the first variable that has noise, or else 0
+
+	linear, linearOutput bool          // the drift is linear and Q + C at most quadratic; the output is linear
+	bend                 *graph.Node   // ⟨∂f_0/∂x_0⟩ less its value at μ
+	correction           []*graph.Node // ⟨f⟩ - f(μ)
+}
+
+func (c *Closure) newOutlook(e *expansion, drift []*graph.Node, output *graph.Node) Outlook {
+	b := e.b
+	vanish := func(list []*graph.Node) bool {
+		return !slices.ContainsFunc(list, func(n *graph.Node) bool { return !n.Is(0) })
+	}
+	o := Outlook{linear: true, linearOutput: vanish(e.hessian(output))}
+	o.bend = b.Sub(c.jacobian[0][0], b.Derivative(e.element(drift, 0), e.variables[0]))
+	for p, average := range c.drift {
+		o.correction = append(o.correction, b.Sub(average, e.element(drift, p)))
+	}
+	for p := c.N - 1; p >= 0; p-- {
+		if !c.noise[p].Is(0) || !c.common[p].Square.Is(0) || p == 0 && c.Kind.Global != nil {
+			o.Noisy = p
+		}
+		o.linear = o.linear && vanish(c.hessian[p]) && !graph.Mentions(circuit.Input, c.gain[p]) && vanish(e.gradient(c.gain[p]))
+		for _, slope := range c.noiseSlope[p] {
+			o.linear = o.linear && vanish(e.hessian(slope))
+		}
+	}
+	return o
+}
+
+// Exact reports whether the moments close by themselves, whatever the shape of
+// the distribution. The output counts only if it is sent.
+func (o Outlook) Exact(sends bool) bool { return o.linear && (o.linearOutput || !sends) }
+
+// shadowSlopes gives the slopes of the fields from Skew on. Its arguments are
+// those of Slopes.
+func (u *Unit) shadowSlopes(inflow []*graph.Node, heard *graph.Node) []*graph.Node {
+	slopes := append(u.skewSlopes(), u.localNoise(u.Noisy), u.instance(u.bend)[0])
+	slopes = append(slopes, u.slipSlopes()...)
+	if !u.HasEcho() {
+		return slopes
+	}
+	// The borrowed part of γ obeys the equation of γ, with the inflow as its only source.
+	b := u.b
+	borrowed := u.lyapunov(func(p, q int) *graph.Node {
+		return b.Add(b.Dot(u.Local[p], u.column(u.State[u.Borrowed:], q)), b.Mul(u.Gain[p], inflow[q]))
+	}, func(int) *graph.Node { return b.Const(0) })
+	return slices.Concat(slopes, u.echoSlopes(heard), borrowed)
+}
 
 // skewSlopes gives the third cumulants of one neuron, which a Gaussian lacks, to
 // leading order. With H_p the Hessian of f_p, and the sum over the three ways to
@@ -41,6 +97,32 @@ func (u *Unit) skewSlopes() []*graph.Node {
 	return slopes
 }
 
+// slipSlopes gives the slip s. A shift in time moves the state along dμ/dt, so an
+// exact theory carries that vector as it carries any fluctuation, by J = Ã + w_mm b u.
+// The closure's correction c = ⟨f⟩ - f(μ) spoils this, by s + c, with
+//
+//	ds/dt = J (s + c)
+//
+// The slip dies away where a stimulus sets the time, and builds up in an oscillator.
+func (u *Unit) slipSlopes() []*graph.Node {
+	slip := u.instance(u.correction...)
+	for p := range slip {
+		slip[p] = u.b.Add(u.State[u.Slip+p], slip[p])
+	}
+	return u.respond(slip, u.b.Const(0))
+}
+
+// respond returns J x + b × input: the slope of a small shift x of the unit's average.
+func (u *Unit) respond(x []*graph.Node, input *graph.Node) []*graph.Node {
+	b := u.b
+	drive := b.Add(b.Mul(u.Self, b.Dot(u.Readout, x)), input)
+	slopes := make([]*graph.Node, u.N)
+	for p := range slopes {
+		slopes[p] = b.Add(b.Dot(u.Local[p], x), b.Mul(u.Gain[p], drive))
+	}
+	return slopes
+}
+
 // Loudness is the variance of the unit's average output: u ρ uᵀ, and what its echo adds.
 func (u *Unit) Loudness() *graph.Node {
 	b := u.b
@@ -62,11 +144,5 @@ func (u *Unit) Loudness() *graph.Node {
 //
 //	de/dt = (Ã + w_mm b u) e + b √heard
 func (u *Unit) echoSlopes(heard *graph.Node) []*graph.Node {
-	b, echo := u.b, u.State[u.Echo:]
-	drive := b.Add(b.Mul(u.Self, b.Dot(u.Readout, echo)), b.Apply(graph.Sqrt, b.Apply(graph.Abs, heard)))
-	slopes := make([]*graph.Node, u.N)
-	for p := range slopes {
-		slopes[p] = b.Add(b.Dot(u.Local[p], echo), b.Mul(u.Gain[p], drive))
-	}
-	return slopes
+	return u.respond(u.State[u.Echo:], u.b.Apply(graph.Sqrt, u.b.Apply(graph.Abs, heard)))
 }

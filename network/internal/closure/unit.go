@@ -117,11 +117,7 @@ func (u *Unit) Slopes(inflow []*graph.Node, heard *graph.Node) []*graph.Node {
 			return b.Add(b.Dot(u.Local[p], u.rho(q)), b.Mul(u.Gain[p], own[q]))
 		}, u.AverageNoise)...)
 	}
-	slopes = append(slopes, u.skewSlopes()...)
-	if u.HasEcho() {
-		slopes = append(slopes, u.echoSlopes(heard)...)
-	}
-	return slopes
+	return append(slopes, u.shadowSlopes(inflow, heard)...)
 }
 
 // lyapunov returns P + Pᵀ + diag(noise), by Pair.

@@ -58,6 +58,8 @@ const (
 	Indefinite  Cause = "covariance"  // a covariance is no longer positive semi-definite
 	Kink        Cause = "kink"        // the equations have a kink, which the closure cannot see
 	Skewed      Cause = "closure"     // the terms that the closure neglects have grown large
+	Marginal    Cause = "threshold"   // some neurons fire and some do not
+	Escape      Cause = "escape"      // noise alone carries neurons away from a mean that is at rest
 	Correlation Cause = "correlation" // dmf drops correlations that matter
 )
 

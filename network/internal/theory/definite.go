@@ -1,5 +1,8 @@
 package theory
 
+// mostNegative is the limit on a negative eigenvalue of a covariance, in units of its largest variances.
+const mostNegative = 0.01
+
 // definiteness watches a covariance matrix for negative eigenvalues.
 //
 // Integration error makes a nearly singular matrix slightly indefinite, so the

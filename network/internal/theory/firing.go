@@ -26,7 +26,6 @@ type watcher struct {
 	spread  combination // the variance of the first variable less its threshold
 	inSpike bool        // that of the reported firing
 	signs   signs
-	doubted []measure.Cause
 }
 
 // combination is a weighted sum of elements of the view.
@@ -93,7 +92,7 @@ func (r *run) startWatching(p *point) {
 		w.rule, w.mean = c.Kind.FiringRule(cluster.Params), cluster.Init[0]
 		w.trigger = w.rule.Armed()
 		*r.watched(p, m, watchLevel), *r.watched(p, m, watchThreshold), *r.watched(p, m, watchAlive) = w.trigger.Level, w.rule.Threshold, 1
-		w.signs = newSigns(c.Layout)
+		w.signs = newSigns(c.Layout, w.mean)
 		if c.Depth == closure.MeansOnly {
 			continue
 		}
@@ -167,7 +166,10 @@ func (r *run) cross(p *point, m int, from, to, mean, spread float64) {
 		}
 	}
 	time, firing := r.path.start+to*r.path.h, &p.record.Firings[m]
-	if !w.trigger.Rise(w.rule, time) || firing.Fired || time < p.FiringAfter {
+	if !w.trigger.Rise(w.rule, time) {
+		return
+	}
+	if r.inspectSpike(p, m, time, to); firing.Fired || time < p.FiringAfter {
 		return
 	}
 	*firing = measure.Firing{Fired: true, Timing: measure.Timing{Time: time, JitterLocal: math.NaN(), JitterGlobal: math.NaN(), Fraction: 1}}

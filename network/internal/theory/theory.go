@@ -90,7 +90,7 @@ func Bytes(r *measure.Request, m Method) float64 {
 
 // isWhole reports whether a system is small enough to be compiled whole.
 func isWhole(c *circuit.Circuit, m Method) bool {
-	const mostStored, mostLinks = 200, 200
+	const mostStored, mostLinks = 250, 200
 	return !m.PerNeuron && len(c.Links) <= mostLinks && c.LongestDelay() == 0 && SizeOf(c, m).Stored <= mostStored
 }
 
