@@ -209,6 +209,13 @@ func TestPrintedStimuli(t *testing.T) {
 	}
 }
 
+func TestCancelledTermsAreNotPrinted(t *testing.T) {
+	d := one(Cluster{Size: 5, Model: model("x' = -x", nil), CommonNoise: Noise{Strength: 0.1}})
+	if text, want := equationsOf(t, d, Options{}, "text"), "drho_x_x/dt = -2*rho_x_x + beta_common_x^2\n"; !strings.Contains(text, want) {
+		t.Errorf("no %q in\n%s", want, text)
+	}
+}
+
 func TestWhatCannotBePrinted(t *testing.T) {
 	delayed := paper(10, 0.01, 0.1)
 	delayed.Delays = [][]float64{{1}}

@@ -178,6 +178,10 @@ func (l *layout) multiply(p *product, n *graph.Node, exponent float64) {
 
 // include multiplies p by e^±1. It keeps e whole if its number or its exponents would overflow.
 func (p *product) include(e *expr, exponent float64) {
+	if e.is(0) && exponent > 0 { // terms have cancelled
+		p.coefficient = 0
+		return
+	}
 	term := e.asTerm()
 	coefficient := p.coefficient * term.weight
 	if exponent < 0 {
