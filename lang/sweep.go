@@ -30,7 +30,7 @@ func sweepBindings() []binding {
 		Summary: "Runs a network at every combination of some values, in parallel, and measures each result.",
 		Details: "The names of `over` go in alphabetical order, the last varying fastest. Each function gets the point, `p`, " +
 			"with a value for each name. A result is dropped once it is measured. Networks are made some way ahead of the measures, " +
-			"further with more threads: so pass values from one function to the other in `p`, and draw random numbers in only one of them.\n\n" +
+			"further with more threads: so pass values from one function to the other in `p`. In `measure`, `math.random` has a stream of its own.\n\n" +
 			"A measure that is nil is an empty cell. A table within the measures, such as a firing, gives columns named `outer.inner`. " +
 			"Without `measure`, the columns are `E.time`, `E.jitter_local` and so on for each cluster `E`, and `trusted`.\n\n" +
 			"A point that fails is reported with its values. Its row has no measures, and has the message as `failure`. " +
@@ -63,6 +63,7 @@ type sweep struct {
 	values  [][]lua.LValue // by name
 	points  int
 	measure *lua.LFunction // or nil
+	swap    func()         // math.random's stream, to that of the measures and back
 	outer   string         // the point of an enclosing sweep or search
 
 	pending  map[int]point // started, and not yet measured
@@ -116,7 +117,7 @@ func newSweep(c *call) *sweep {
 	over := c.options.Get("over")
 	s := &sweep{
 		call: c, names: over.Names(), points: 1, measure: c.options.Get("measure").Function(), outer: c.activity.point,
-		pending: map[int]point{}, table: c.L.NewTable(), measured: map[string]bool{},
+		swap: c.vm.BranchRandom(), pending: map[int]point{}, table: c.L.NewTable(), measured: map[string]bool{},
 		record: report.Sweep{Where: luavm.Where(c.L), Over: map[string][]report.Value{}},
 	}
 	if len(s.names) == 0 {
@@ -194,6 +195,8 @@ func (s *sweep) start(i int) (job network.Job, err error) {
 }
 
 func (s *sweep) finish(i int, r *network.Result, err error) error {
+	s.swap()
+	defer s.swap()
 	started, ran := s.pending[i]
 	delete(s.pending, i)
 	row := s.at(i)

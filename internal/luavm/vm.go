@@ -42,6 +42,7 @@ type VM struct {
 	stop      context.CancelCauseFunc
 	watchdog  *memory.Watchdog
 	files     *files.System
+	random    *stdlib.Generator
 	origins   repair.Origins
 	scripts   map[string]bool // the names of the chunks that are files
 	threads   threads
@@ -72,7 +73,7 @@ func New(ctx context.Context, o Options) *VM {
 	L.G.Registry.RawSetString(registryKey, &lua.LUserData{Value: vm, Metatable: lua.LNil})
 	L.SetGlobal("_G", L.G.Global)
 	L.SetGlobal("_VERSION", lua.LString(lua.LuaVersion))
-	stdlib.Open(L, o.Seed, vm.reserve)
+	vm.random = stdlib.Open(L, o.Seed, vm.reserve)
 	vm.files.Open(L)
 	vm.openControl()
 	vm.openCoroutines()
@@ -81,6 +82,10 @@ func New(ctx context.Context, o Options) *VM {
 	go vm.watchdog.Watch(vm.ctx, vm.stop)
 	return vm
 }
+
+// BranchRandom gives math.random a second stream, for callbacks whose turn among the others is not fixed. Each call of
+// swap exchanges the two.
+func (vm *VM) BranchRandom() (swap func()) { return vm.random.Branch() }
 
 // Close frees the VM. It completes the files that the script left open, or discards them if Run failed.
 func (vm *VM) Close() error {

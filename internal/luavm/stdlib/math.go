@@ -1,19 +1,15 @@
 package stdlib
 
 import (
-	"encoding/binary"
 	"math"
-	"math/rand/v2"
 
 	lua "github.com/yuin/gopher-lua"
 
 	"github.com/fnsim/fnsim/internal/luavm/number"
 )
 
-func mathFunctions(seed uint64) Functions {
+func mathFunctions(g *Generator) Functions {
 	const degree = math.Pi / 180
-	g := &generator{}
-	g.seed(seed)
 	library := Functions{
 		"random": g.random,
 		"randomseed": func(L *lua.LState) int {
@@ -81,31 +77,4 @@ func extreme(better func(x, best float64) bool) lua.LGFunction {
 		}
 		return Return(L, lua.LNumber(best))
 	}
-}
-
-// generator is ChaCha8, whose stream is fixed by a specification and is unrelated between neighbouring seeds.
-type generator struct{ stream *rand.Rand }
-
-func (g *generator) seed(seed uint64) {
-	var key [32]byte
-	binary.LittleEndian.PutUint64(key[:], seed)
-	g.stream = rand.New(rand.NewChaCha8(key))
-}
-
-func (g *generator) random(L *lua.LState) int {
-	low, count := 1, L.GetTop()
-	switch count {
-	case 0:
-		return Return(L, lua.LNumber(g.stream.Float64()))
-	case 1:
-	case 2:
-		low = Int(L, 1)
-	default:
-		L.RaiseError("wrong number of arguments")
-	}
-	high := Int(L, count)
-	if high < low {
-		ArgError(L, count, "interval is empty")
-	}
-	return Return(L, lua.LNumber(low+g.stream.IntN(high-low+1)))
 }

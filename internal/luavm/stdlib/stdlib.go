@@ -19,12 +19,14 @@ type Reserve func(L *lua.LState, bytes int)
 // Functions is a library, by name.
 type Functions map[string]lua.LGFunction
 
-// Open sets the globals.
-func Open(L *lua.LState, seed uint64, reserve Reserve) {
+// Open sets the globals, and returns the state of math.random.
+func Open(L *lua.LState, seed uint64, reserve Reserve) *Generator {
+	random := &Generator{}
+	random.seed(seed)
 	baseFunctions(L, reserve).AddTo(L, L.G.Global)
 	L.SetGlobal("table", tableFunctions(reserve).Table(L))
 
-	mathematics := mathFunctions(seed).Table(L)
+	mathematics := mathFunctions(random).Table(L)
 	mathematics.RawSetString("pi", lua.LNumber(math.Pi))
 	mathematics.RawSetString("huge", lua.LNumber(math.Inf(1)))
 	L.SetGlobal("math", mathematics)
@@ -34,6 +36,7 @@ func Open(L *lua.LState, seed uint64, reserve Reserve) {
 	metatable.RawSetString("__index", text)
 	repair.SetStringArithmetic(L, metatable)
 	L.SetMetatable(lua.LString(""), metatable)
+	return random
 }
 
 // AddTo stores the functions in order of name, so that pairs gives one order on every run.
