@@ -73,3 +73,9 @@ func BenchmarkSweep(b *testing.B) {
 	}
 	b.ReportMetric(float64(b.Elapsed())/float64(b.N*512*20000), "ns/step")
 }
+
+func BenchmarkCompile(b *testing.B) {
+	for b.Loop() {
+		run(b, paper(100, 0.01, 0.2), Options{Duration: 0.01})
+	}
+}

@@ -1,13 +1,17 @@
 package graph
 
-import "math"
+import (
+	"hash/maphash"
+	"math"
+)
 
 // Builder makes nodes. It is not safe for concurrent use.
 //
 // Its named methods simplify as they go, by the rules of algebra: x*0 is 0 even
 // though an infinite x would give NaN. Raw applies no rule.
 type Builder struct {
-	nodes       map[identity]*Node
+	seed        maphash.Seed
+	nodes       map[uint64]*Node // by the hash of the identity, or the next free number after it
 	derivatives map[[2]*Node]*Node
 	squares     map[*Node]*Node
 }
@@ -23,7 +27,7 @@ type identity struct {
 
 // NewBuilder returns an empty Builder.
 func NewBuilder() *Builder {
-	return &Builder{nodes: map[identity]*Node{}, derivatives: map[[2]*Node]*Node{}, squares: map[*Node]*Node{}}
+	return &Builder{seed: maphash.MakeSeed(), nodes: map[uint64]*Node{}, derivatives: map[[2]*Node]*Node{}, squares: map[*Node]*Node{}}
 }
 
 // Len is the number of nodes made so far.
@@ -31,20 +35,34 @@ func (b *Builder) Len() int { return len(b.nodes) }
 
 // Raw returns the one node equal to n, without simplifying it.
 func (b *Builder) Raw(n Node) *Node {
-	id := identity{n.Op, n.Args, math.Float64bits(n.Value), n.Name, n.Place}
-	if known := b.nodes[id]; known != nil {
-		return known
+	id := identityOf(&n)
+	known, free := b.find(id)
+	if known == nil && (n.Op == Add || n.Op == Mul) {
+		id.args[0], id.args[1] = id.args[1], id.args[0]
+		known, _ = b.find(id)
 	}
-	if n.Op == Add || n.Op == Mul {
-		swapped := id
-		swapped.args[0], swapped.args[1] = id.args[1], id.args[0]
-		if known := b.nodes[swapped]; known != nil {
-			return known
+	if known == nil {
+		known = new(n)
+		b.nodes[free] = known
+	}
+	return known
+}
+
+func identityOf(n *Node) identity {
+	return identity{n.Op, n.Args, math.Float64bits(n.Value), n.Name, n.Place}
+}
+
+// find returns the node of an identity, or else the key at which to store it.
+// Keying by the identity itself would make the map five times as large.
+func (b *Builder) find(id identity) (*Node, uint64) {
+	key := maphash.Comparable(b.seed, id)
+	for n := b.nodes[key]; n != nil; n = b.nodes[key] {
+		if identityOf(n) == id {
+			return n, key
 		}
+		key++
 	}
-	made := n
-	b.nodes[id] = &made
-	return &made
+	return nil, key
 }
 
 // Const returns a constant.

@@ -122,7 +122,7 @@ func (s *Simulation) newBlock() *block {
 		*p = pool{
 			Cluster: &s.Circuit.Clusters[m], code: code, fixed: s.fixed[m],
 			inbox: b.inbox[m*s.pool.inbox:][:s.pool.inbox], sums: b.sums[m*s.pool.sums:][:s.pool.sums],
-			survey: aligned(code.surveyFields() * lanes), triggers: make([]circuit.Trigger, s.width), firings: make([]trialFiring, s.width),
+			survey: aligned(code.row.survey * lanes), triggers: make([]circuit.Trigger, s.width), firings: make([]trialFiring, s.width),
 		}
 		p.rule = p.Kind.FiringRule(p.Params)
 		rows := b.cut(p, m)
@@ -137,8 +137,6 @@ func (s *Simulation) newBlock() *block {
 	b.formBands(tiles)
 	return b
 }
-
-func (c *code) surveyFields() int { return surveyOffset + c.variables*(c.variables+3)/2 }
 
 // cut cuts a cluster into tiles, and returns its number of rows.
 func (b *block) cut(p *pool, cluster int) int {

@@ -53,7 +53,7 @@ func (c *Compiler) compile(kind *circuit.Kind, r role, scheme integrators.Scheme
 		}
 		w.begin()
 		w.arrive(w.load(0, w.variables), true)
-		w.survey()
+		w.writeSurvey()
 		w.pace()
 		for stage := range scheme.Stages() {
 			w.writeStage(stage)
@@ -199,9 +199,11 @@ func (w *writer) arrive(state []*graph.Node, endOfStep bool) {
 	}
 }
 
-// survey sums about the cluster's average, so that nothing cancels.
-func (w *writer) survey() {
-	w.begin()
+// writeSurvey sums about the cluster's average, so that nothing cancels.
+func (w *writer) writeSurvey() {
+	if w.begin(); !w.surveyed {
+		return
+	}
 	b, n := w.b, w.variables
 	state := w.load(0, n)
 	if w.kind.Threshold != nil {
@@ -235,8 +237,9 @@ func (w *writer) pace() {
 		return b.Add(own, b.Mul(b.Mul(w.self, gain), readout))
 	}
 	square := b.Const(0)
-	for p := range w.variables {
-		for q := p; q < w.variables; q++ {
+	watched := min(w.variables, 64) // the Jacobian of a thousand would take minutes to compile
+	for p := range watched {
+		for q := p; q < watched; q++ {
 			square = b.Apply(graph.Max, square, b.Apply(graph.Abs, b.Mul(entry(p, q), entry(q, p))))
 		}
 	}

@@ -66,17 +66,19 @@ func BlockThreads(c *circuit.Circuit) int {
 // Bytes estimates the memory of one block, without its Tally.
 func Bytes(r *measure.Request) float64 {
 	c, line, width := r.Circuit, r.Line, float64(BlockTrials(r.Circuit))
-	numbers := float64(len(c.Clusters)) * (200 + 4*lanes)
+	pool := newPoolLayout(c)
+	numbers := float64(len(c.Clusters)) * float64(200+pool.inbox+pool.sums)
 	if longest := c.LongestDelay(); longest > 0 {
 		numbers += delay.Slots(longest, line.Duration, line.Dt) * float64(len(c.Clusters)) * width
 	}
-	for m, role := range rolesOf(c) {
+	for m, role := range rolesOf(r) {
 		cluster := &c.Clusters[m]
-		fields := float64(newRow(cluster.Kind, role, r.Scheme.Stages()).fields + 1)
+		row := newRow(cluster.Kind, role, r.Scheme.Stages())
+		fields := float64(row.fields + 1)
 		if role.echoes {
 			fields += delay.Slots(c.LongestDelay(), line.Duration, line.Dt)
 		}
-		numbers += fields * (cluster.Size*width + lanes)
+		numbers += fields*(cluster.Size*width+lanes) + float64(row.survey*lanes)*(1+cluster.Size/(tileRows*lanes))
 	}
 	return 8 * numbers
 }
@@ -111,7 +113,7 @@ func (c *Compiler) Compile(r *measure.Request, seed uint64, keepSpikes bool) *Si
 		wide: isWide(network), width: BlockTrials(network), layout: newTallyLayout(r), pool: newPoolLayout(network),
 	}
 	self := network.SelfWeights()
-	for m, role := range rolesOf(network) {
+	for m, role := range rolesOf(r) {
 		cluster := &network.Clusters[m]
 		code := c.compile(cluster.Kind, role, r.Scheme, network.Stratonovich, s.wide)
 		fixed := make([]float64, code.fixed.Len())

@@ -3,6 +3,7 @@ package langevin
 import (
 	"github.com/fnsim/fnsim/internal/graph"
 	"github.com/fnsim/fnsim/network/internal/circuit"
+	"github.com/fnsim/fnsim/network/internal/measure"
 )
 
 // The streams of the kernels. A field of any of the first four is a row of lanes.
@@ -55,16 +56,23 @@ func newPoolLayout(c *circuit.Circuit) poolLayout {
 	return poolLayout{inbox: (inboxCommon + 2*most) * lanes, sums: (sumVariable + most) * lanes}
 }
 
-// role is what a cluster's links ask of its code.
+// role is what a run asks of a cluster's code.
 type role struct {
 	sends  bool // some link reads its output
 	loops  bool // it has a link to itself without delay
 	echoes bool // it has one with a delay
+
+	surveyed bool // a recorded series looks at single neurons
 }
 
-func rolesOf(c *circuit.Circuit) []role {
-	roles := make([]role, len(c.Clusters))
-	for _, link := range c.Links {
+func rolesOf(request *measure.Request) []role {
+	roles := make([]role, len(request.Circuit.Clusters))
+	for _, s := range request.Series {
+		if q := s.Quantity; q == measure.Gamma || q == measure.Sync || q == measure.AboveLocal {
+			roles[s.Cluster].surveyed = true
+		}
+	}
+	for _, link := range request.Circuit.Links {
 		r := &roles[link.From]
 		r.sends = true
 		r.loops = r.loops || link.From == link.To && link.Delay == 0
@@ -87,6 +95,8 @@ type row struct {
 	slopes int // those of the stages so far
 	noise  int // held through the stages
 	fields int
+
+	survey int // the number of a survey's sums, or 0 if there is no survey
 }
 
 func newRow(kind *circuit.Kind, r role, stages int) row {
@@ -102,6 +112,9 @@ func newRow(kind *circuit.Kind, r role, stages int) row {
 	l.output, l.echo, l.level = take(1, r.loops || r.echoes), take(1, r.echoes), take(1, kind.Threshold != nil)
 	l.params = take(len(ownParams(kind)), true)
 	l.stage, l.slopes, l.noise = take(n, stages > 1), take((stages-1)*n, true), take(len(l.noisy), stages > 1)
+	if r.surveyed {
+		l.survey = surveyOffset + n*(n+3)/2
+	}
 	return l
 }
 

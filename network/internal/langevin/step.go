@@ -137,7 +137,7 @@ func (p *pool) sumsOf(which int) []float64 {
 func (b *block) passBand(band *band) {
 	which := b.kernel
 	for _, t := range band.tiles {
-		if which == surveyKernel && !b.layout.surveyed[t.cluster] {
+		if which == surveyKernel && !t.code.surveyed {
 			continue
 		}
 		sums := t.sumsOf(which)

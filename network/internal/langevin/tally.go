@@ -1,10 +1,8 @@
 package langevin
 
 import (
-	"cmp"
 	"slices"
 
-	"github.com/fnsim/fnsim/network/internal/closure"
 	"github.com/fnsim/fnsim/network/internal/measure"
 )
 
@@ -26,7 +24,6 @@ type tallyLayout struct {
 	products  []product
 	scalars   []measure.Series // Gamma, for a covariance within the cluster; or a W or Z
 	position  map[measure.Series]int
-	surveyed  []bool // by cluster
 	width     int
 }
 
@@ -51,7 +48,7 @@ func crossSeries(s measure.Series) measure.Series {
 func isVariance(s measure.Series) bool { return s.P == s.Q && crossSeries(s).Other == s.Cluster }
 
 func newTallyLayout(r *measure.Request) *tallyLayout {
-	l := &tallyLayout{position: map[measure.Series]int{}, surveyed: make([]bool, len(r.Circuit.Clusters))}
+	l := &tallyLayout{position: map[measure.Series]int{}}
 	isNew := func(s measure.Series, index int) bool {
 		_, known := l.position[s]
 		if !known {
@@ -68,7 +65,6 @@ func newTallyLayout(r *measure.Request) *tallyLayout {
 	}
 	for _, s := range r.Series {
 		q := s.Quantity
-		l.surveyed[s.Cluster] = l.surveyed[s.Cluster] || q == measure.Gamma || q == measure.Sync || q == measure.AboveLocal
 		switch cross := crossSeries(s); {
 		case q == measure.Stimulus:
 		case q == measure.Mu || q == measure.Sync:
@@ -152,103 +148,4 @@ func (s *Simulation) Merge(t, later *Tally) (*Tally, error) {
 	slices.SortStableFunc(t.Doubted, func(a, b measure.Doubt) int { return a.Cluster - b.Cluster })
 	t.Doubted = slices.CompactFunc(t.Doubted, func(a, b measure.Doubt) bool { return a.Cluster == b.Cluster })
 	return t, nil
-}
-
-// recordRow records the present state, and closes the last row's bin of firings.
-func (b *block) recordRow(row int) {
-	l := b.layout
-	if row > 0 {
-		b.closeBin()
-	}
-	if b.lastRow = row; slices.Contains(l.surveyed, true) {
-		for m := range b.pools {
-			clear(b.pools[m].survey)
-		}
-		b.pass(surveyKernel)
-	}
-	c, values := l.row(b.tally, row), b.scratch[:b.active]
-	for i, s := range l.variables {
-		p := &b.pools[s.Cluster]
-		p.within(values, s.P, s.P)
-		c.variable(i).fill(p.averages(s.P)[:b.active], values)
-	}
-	for i, product := range l.products {
-		s, sum := product.series, 0.0
-		x, y := b.pools[s.Cluster].averages(s.P), b.pools[s.Other].averages(s.Q)
-		mx, my := c.variable(product.first)[meanX], c.variable(product.second)[meanX]
-		for trial := range b.active {
-			sum += (x[trial] - mx) * (y[trial] - my)
-		}
-		*c.product(i) = sum
-	}
-	for i, s := range l.scalars {
-		switch p := &b.pools[s.Cluster]; s.Quantity {
-		case measure.Gamma:
-			p.within(values, s.P, s.Q)
-		case measure.AboveLocal:
-			for trial := range values {
-				values[trial] = p.survey[surveyAbove*lanes+trial] / p.Size
-			}
-		case measure.AboveGlobal:
-			for trial, average := range p.averages(0)[:b.active] {
-				if values[trial] = 0; average >= p.rule.Threshold {
-					values[trial] = 1
-				}
-			}
-		default:
-			continue
-		}
-		c.scalar(i).fill(values)
-	}
-}
-
-// within writes each trial's covariance of two variables over the cluster's neurons.
-func (p *pool) within(dst []float64, i, j int) {
-	n := p.code.variables
-	x, y := p.survey[(surveyOffset+i)*lanes:], p.survey[(surveyOffset+j)*lanes:]
-	xy := p.survey[(surveyOffset+n+closure.Pair(n, i, j))*lanes:]
-	for trial := range dst {
-		dst[trial] = (xy[trial] - x[trial]*y[trial]/p.Size) / p.Size
-	}
-}
-
-// closeBin records the density of firings about the last recorded row, from half
-// way to the row before until half way to the next.
-func (b *block) closeBin() {
-	row, line := b.lastRow, b.Line
-	width := (line.RowTime(min(row+1, line.Rows-1)) - line.RowTime(max(row-1, 0))) / 2
-	c, values := b.layout.row(b.tally, row), b.scratch[:b.active]
-	for i, s := range c.scalars {
-		p := &b.pools[s.Cluster]
-		which, scale := 0, 1/(width*p.Size)
-		if s.Quantity == measure.RateGlobal {
-			which, scale = 1, 1/width
-		} else if s.Quantity != measure.RateLocal {
-			continue
-		}
-		for trial := range values {
-			counts := &p.firings[trial].counts[which]
-			values[trial], *counts = float64(counts[0])*scale, [2]int32{counts[1], 0}
-		}
-		c.scalar(i).fill(values)
-	}
-}
-
-// finish completes the block's Tally.
-func (b *block) finish() {
-	b.closeBin()
-	t := b.tally
-	for m := range b.pools {
-		p := &b.pools[m]
-		for _, f := range p.firings[:b.active] {
-			t.Local[m].merge(timesOf(f.local))
-			t.Global[m].merge(timesOf(f.global))
-		}
-		slices.SortStableFunc(t.Fired[m], func(a, b measure.Spike) int {
-			return cmp.Or(cmp.Compare(a.Trial, b.Trial), cmp.Compare(a.Time, b.Time))
-		})
-		if p.pace.coarse(b.Scheme.Order()) {
-			t.Doubted = append(t.Doubted, measure.Doubt{Cause: measure.CoarseStep, Cluster: m, Time: p.pace.time, Size: p.pace.largest})
-		}
-	}
 }
