@@ -199,3 +199,17 @@ func TestConditionsAndBits(t *testing.T) {
 		}
 	}
 }
+
+func TestHasteningKeepsValuesAndUsesTheLatestLast(t *testing.T) {
+	forRandomGraphs(1500, func(n *Node, at point) {
+		if got, want := valueAt(NewBuilder().Hasten(n)[0], at), valueAt(n, at); !within(got, want, 1e-12) {
+			t.Fatalf("got %v, want %v", got, want)
+		}
+	})
+	b := NewBuilder()
+	x, y, late := b.Symbol("x"), b.Symbol("y"), b.Apply(Exp, b.Symbol("x"))
+	got := b.Hasten(b.Sub(b.Add(b.Mul(b.Mul(late, x), y), x), y))[0]
+	if got != b.Add(b.Sub(x, y), b.Mul(b.Mul(x, y), late)) {
+		t.Error("exp(x) x y + x - y did not become (x - y) + (x y) exp(x)")
+	}
+}

@@ -72,12 +72,7 @@ func (b *Builder) gatherFactors(roots []*Node) []*Node {
 	whole := func(p product) *Node { return b.Mul(p.factor, p.rest) }
 	varies := Dependents(isInput, roots...)
 	order := Sorted(roots...)
-	users := map[*Node]int{}
-	for _, n := range order {
-		for _, arg := range n.Operands() {
-			users[arg]++
-		}
-	}
+	users := usersOf(order, nil)
 	parts := make(map[*Node]product, len(order))
 	for _, n := range order {
 		x, y := parts[n.Args[0]], parts[n.Args[1]]

@@ -131,6 +131,7 @@ func compileWhole(s *structure, scheme integrators.Scheme, lanes int, backend ke
 		stop = t.watch(&out, y, next)
 	}
 	values, fixed := b.Hoist(func(i int) *graph.Node { return b.Load(fixedStream, i*lanes) }, append(out.values, stop)...)
+	values = b.Hasten(values...)
 	code.fixed = graph.NewFormula(symbols, fixed...)
 	code.slope = kernel.Compile(kernel.Program{Lanes: lanes, Stores: out.stores(values, 0, len(y))}, backend)
 	if end := len(out.places); stop != nil {
