@@ -35,7 +35,7 @@ func (p *point) asUnit() *unit {
 		return &unit{Failure: p.err.Error()}
 	}
 	record, _ := p.outcome.(*theory.Record)
-	return &unit{Tally: p.prefix, Record: record, Interim: p.from > 0 || p.until < p.plan.options.Trials}
+	return &unit{Tally: p.prefix, Record: record.Alone(), Interim: p.from > 0 || p.until < p.plan.options.Trials}
 }
 
 // finish keeps the outcome or the failure, if that is wanted.

@@ -68,7 +68,7 @@ func (s *sweep) share(fraction float64, points int) float64 {
 // windowLimits gives enough points to fill the lanes of every thread, unless
 // they would take more than so many bytes.
 func (e *Engine) windowLimits() (points int, bytes float64) {
-	return 4 * theory.Lanes * e.config.Threads, min(64e6*float64(e.config.Threads), float64(e.config.Memory)/4)
+	return 2 * theory.Lanes * e.config.Threads, min(64e6*float64(e.config.Threads), float64(e.config.Memory)/4)
 }
 
 // window returns the first points, to be computed together. There is at least one.

@@ -1,2 +1,2 @@
-// Package machine tells how much memory the process may use.
+// Package machine tells how much memory the process may use, and allocates vectors in it.
 package machine

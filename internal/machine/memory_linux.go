@@ -64,3 +64,6 @@ func groupLimit(root fs.FS) uint64 {
 	}
 	return limit
 }
+
+// preferHugePages is advice, which the system may ignore.
+func preferHugePages(pages []byte) { _ = unix.Madvise(pages, unix.MADV_HUGEPAGE) }

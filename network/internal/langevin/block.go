@@ -1,10 +1,9 @@
 package langevin
 
 import (
-	"unsafe"
-
 	"github.com/fnsim/fnsim/internal/gauss"
 	"github.com/fnsim/fnsim/internal/kernel"
+	"github.com/fnsim/fnsim/internal/machine"
 	"github.com/fnsim/fnsim/network/internal/axpy"
 	"github.com/fnsim/fnsim/network/internal/circuit"
 	"github.com/fnsim/fnsim/network/internal/delay"
@@ -88,7 +87,7 @@ func (n *noise) take(rows int, sd float64) []float64 {
 	if len(n.rest) < length || sd != n.sd {
 		filled := max(rows+rows%2, leastRows) * lanes
 		if len(n.buffer) < filled {
-			n.buffer = aligned(filled)
+			n.buffer = machine.Floats(filled)
 		}
 		n.rest, n.sd = n.buffer[:filled], sd
 		n.source.Fill(n.rest, sd)
@@ -98,19 +97,11 @@ func (n *noise) take(rows int, sd float64) []float64 {
 	return taken
 }
 
-// aligned returns zeros that start on a cache line, so that no vector straddles two.
-func aligned(length int) []float64 {
-	const line = 8
-	all := make([]float64, length+line)
-	skip := int(-uintptr(unsafe.Pointer(&all[0])) / 8 % line)
-	return all[skip : skip+length : skip+length]
-}
-
 func (s *Simulation) newBlock() *block {
 	count := len(s.codes)
 	b := &block{
-		Simulation: s, pools: make([]pool, count), inbox: aligned(count * s.pool.inbox), sums: aligned(count * s.pool.sums),
-		stimuli: stimulus.NewSampler(s.Waves), carrier: s.links.NewRunner(), shared: noise{source: s.generator.NewSource()}, scratch: aligned(lanes),
+		Simulation: s, pools: make([]pool, count), inbox: machine.Floats(count * s.pool.inbox), sums: machine.Floats(count * s.pool.sums),
+		stimuli: stimulus.NewSampler(s.Waves), carrier: s.links.NewRunner(), shared: noise{source: s.generator.NewSource()}, scratch: machine.Floats(lanes),
 	}
 	line, longest := s.Line, s.Circuit.LongestDelay()
 	if longest > 0 {
@@ -122,11 +113,11 @@ func (s *Simulation) newBlock() *block {
 		*p = pool{
 			Cluster: &s.Circuit.Clusters[m], code: code, fixed: s.fixed[m],
 			inbox: b.inbox[m*s.pool.inbox:][:s.pool.inbox], sums: b.sums[m*s.pool.sums:][:s.pool.sums],
-			survey: aligned(code.row.survey * lanes), triggers: make([]circuit.Trigger, s.width), firings: make([]trialFiring, s.width),
+			survey: machine.Floats(code.row.survey * lanes), triggers: make([]circuit.Trigger, s.width), firings: make([]trialFiring, s.width),
 		}
 		p.rule = p.Kind.FiringRule(p.Params)
 		rows := b.cut(p, m)
-		if p.neurons = aligned(rows * code.fields * lanes); p.Kind.Threshold != nil {
+		if p.neurons = machine.Floats(rows * code.fields * lanes); p.Kind.Threshold != nil {
 			p.last = make([]float64, rows*lanes)
 		}
 		if code.echoes {
@@ -147,7 +138,7 @@ func (b *block) cut(p *pool, cluster int) int {
 	add := func(first, rows, used int) {
 		t := &tile{pool: p, cluster: cluster, first: first, rows: rows, used: used}
 		if b.wide {
-			t.own = aligned(max(len(p.sums), len(p.survey)))
+			t.own = machine.Floats(max(len(p.sums), len(p.survey)))
 		}
 		p.tiles = append(p.tiles, t)
 	}

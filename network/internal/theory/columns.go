@@ -96,20 +96,27 @@ func (r *run) recordRow(row int, y, slope []float64) {
 	if c.needSlopes {
 		slope = r.view.see(&r.seen[1], y, slope)
 	}
-	for _, p := range r.points {
-		cells := p.record.Cells[row*len(c.indices):][:len(c.indices)]
-		for _, m := range c.values {
-			cells[m.cell] = values[m.index+p.lane]
+	count := len(r.points)
+	cells := r.cells[row*len(c.sources)*count:]
+	moveAll(cells, values, c.values, count)
+	moveAll(cells, slope, c.slopes, count)
+	for _, cell := range c.sums {
+		from, s := values, &c.sources[cell]
+		if s.slope {
+			from = slope
 		}
-		for _, m := range c.slopes {
-			cells[m.cell] = slope[m.index+p.lane]
+		for _, p := range r.points {
+			cells[cell*count+p.lane] = p.clusters[s.Cluster].spread.of(from)
 		}
-		for _, cell := range c.sums {
-			from, s := values, &c.sources[cell]
-			if s.slope {
-				from = slope
-			}
-			cells[cell] = p.clusters[s.Cluster].spread.of(from)
+	}
+}
+
+func moveAll(cells, from []float64, moves []move, count int) {
+	for _, m := range moves {
+		if count == 1 {
+			cells[m.cell] = from[m.index]
+		} else {
+			copy(cells[m.cell*count:][:count], from[m.index:])
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/fnsim/fnsim/integrators"
 	"github.com/fnsim/fnsim/internal/kernel"
+	"github.com/fnsim/fnsim/internal/machine"
 	"github.com/fnsim/fnsim/network/internal/measure"
 	"github.com/fnsim/fnsim/network/internal/timeline"
 )
@@ -32,7 +33,7 @@ func (c *Compiler) newFused(s *structure, requests []*measure.Request, lanes int
 		return compileWhole(s, first.Scheme, lanes, c.backend)
 	})
 	f := &fused{requests: requests, scheme: first.Scheme, lanes: lanes, varies: code.timed}
-	fixed, values := make([]float64, code.fixed.Len()*lanes), make([]float64, code.fixed.Len())
+	fixed, values := machine.Floats(code.fixed.Len()*lanes), make([]float64, code.fixed.Len())
 	for lane, r := range requests {
 		code.fixed.Evaluate(values, numbersOf(r.Circuit))
 		for i, v := range values {
@@ -54,7 +55,7 @@ func (c *Compiler) newFused(s *structure, requests []*measure.Request, lanes int
 		rows, varies = longestSpan, 1
 	}
 	width := f.scheme.Stages() * len(f.slopeStimuli)
-	f.stepFrame, f.stimuli, f.clock = code.step.NewFrame(), make([]float64, rows*width), make([]float64, rows*clockFields)
+	f.stepFrame, f.stimuli, f.clock = code.step.NewFrame(), machine.Floats(rows*width), make([]float64, rows*clockFields)
 	f.stepFrame.Bind(fixedStream, fixed, 0)
 	f.stepFrame.Bind(stimulusStream, f.stimuli, varies*width)
 	f.stepFrame.Bind(clockStream, f.clock, varies*clockFields)

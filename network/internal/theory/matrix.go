@@ -3,6 +3,7 @@ package theory
 import (
 	"slices"
 
+	"github.com/fnsim/fnsim/internal/machine"
 	"github.com/fnsim/fnsim/network/internal/axpy"
 )
 
@@ -44,7 +45,7 @@ func newMatrix(t *tiled, compiler *axpy.Compiler) *matrix {
 	x := &matrix{tiled: t, start: t.length, pitch: (t.side + 7) / 8 * 8}
 	t.length += t.side * x.pitch
 	t.placement.matrix = func(i, j int) int { return x.start + i*x.pitch + j }
-	x.work = make([]float64, (t.side+2*len(t.closures))*x.pitch)
+	x.work = machine.Floats((t.side + 2*len(t.closures)) * x.pitch)
 	for i, u := range t.units {
 		code, n := t.codes[u.cluster], t.closures[u.cluster].N
 		add := func(p *product, to, from, field int, scale float64) {

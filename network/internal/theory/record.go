@@ -14,12 +14,14 @@ type Record struct {
 
 	request *measure.Request
 	columns *columns
+	others  int // the numbers between one cell and the next, which belong to the rest of a batch
 }
 
-func newRecord(request *measure.Request, c *columns) *Record {
+// newRecord returns the record of one lane of a batch.
+func (r *run) newRecord(request *measure.Request, lane, count int) *Record {
 	return &Record{
-		Cells: make([]float64, request.Line.Rows*len(c.sources)), Firings: make([]measure.Firing, len(request.Circuit.Clusters)),
-		request: request, columns: c,
+		Cells: r.cells[min(lane, len(r.cells)):], Firings: make([]measure.Firing, len(request.Circuit.Clusters)),
+		request: request, columns: r.columns, others: count - 1,
 	}
 }
 
@@ -29,10 +31,10 @@ func (r *Record) Values(dst []float64, s measure.Series, first int) {
 	threshold := cluster.Kind.FiringRule(cluster.Params).Threshold
 	var at [4]int
 	for i, from := range sourcesOf(s) {
-		at[i] = r.columns.position[from]
+		at[i] = r.columns.position[from] * (r.others + 1)
 	}
 	for i := range dst {
-		row := r.Cells[(first+i)*len(r.columns.sources):]
+		row := r.Cells[(first+i)*len(r.columns.sources)*(r.others+1):]
 		switch s.Quantity {
 		case measure.Sync:
 			dst[i] = measure.SyncRatio(row[at[0]], row[at[1]], cluster.Size)

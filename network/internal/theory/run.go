@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/fnsim/fnsim/integrators"
+	"github.com/fnsim/fnsim/internal/machine"
 	"github.com/fnsim/fnsim/network/internal/closure"
 	"github.com/fnsim/fnsim/network/internal/measure"
 	"github.com/fnsim/fnsim/network/internal/timeline"
@@ -22,6 +23,7 @@ type run struct {
 	fused    *fused // one of these two is the stepper's system
 	tiled    *tiled
 	columns  *columns
+	cells    []float64 // by row, then column, then point
 	progress func(float64)
 	reported float64 // the time that progress has been told of
 
@@ -62,10 +64,11 @@ func (c *Compiler) newRun(requests []*measure.Request, m Method) *run {
 	r.view = c.newView(r.state)
 	r.columns = newColumns(first.Series)
 	r.columns.locate(r.view)
-	r.watch = make([]float64, len(s.closures)*watchFields*r.lanes)
+	r.cells = machine.Floats(r.line.Rows * len(r.columns.sources) * len(requests))
+	r.watch = machine.Floats(len(s.closures) * watchFields * r.lanes)
 	for lane, request := range requests {
 		r.state.start(r.y, request.Circuit, lane)
-		p := &point{Request: request, lane: lane, record: newRecord(request, r.columns)}
+		p := &point{Request: request, lane: lane, record: r.newRecord(request, lane, len(requests))}
 		r.startWatching(p)
 		r.points = append(r.points, p)
 	}

@@ -4,6 +4,7 @@ import (
 	"github.com/fnsim/fnsim/integrators"
 	"github.com/fnsim/fnsim/internal/graph"
 	"github.com/fnsim/fnsim/internal/kernel"
+	"github.com/fnsim/fnsim/internal/machine"
 )
 
 // system is a differential equation.
@@ -48,7 +49,7 @@ func (c *Compiler) newStepper(scheme integrators.Scheme, equations system, lengt
 	return s
 }
 
-func (s *stepper) vector() []float64 { return make([]float64, s.rows*Lanes) }
+func (s *stepper) vector() []float64 { return machine.Floats(s.rows * Lanes) }
 
 func (s *stepper) Slope(stage int, y []float64) []float64 {
 	s.system.slope(s.slopes[stage], y, s.start+s.scheme.Node(stage)*s.h, s.start+s.h/2)

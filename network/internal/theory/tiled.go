@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/fnsim/fnsim/internal/kernel"
+	"github.com/fnsim/fnsim/internal/machine"
 	"github.com/fnsim/fnsim/network/internal/closure"
 	"github.com/fnsim/fnsim/network/internal/delay"
 	"github.com/fnsim/fnsim/network/internal/measure"
@@ -64,7 +65,7 @@ func (c *Compiler) newTiled(s *structure, request *measure.Request) *tiled {
 		t.length += g.rows * g.stride
 		mailLength += g.rows * g.code.mail.fields * Lanes
 	}
-	t.mail = make([]float64, mailLength)
+	t.mail = machine.Floats(mailLength)
 	self := s.circuit.SelfWeights()
 	for _, g := range t.groups {
 		t.bind(g, self)
@@ -110,7 +111,7 @@ func (t *tiled) formGroups(c *Compiler) {
 // bind gives a group's kernels the streams that never move.
 func (t *tiled) bind(g *group, self []float64) {
 	count := g.code.fixed.Len()
-	fixed, values := make([]float64, g.rows*count*Lanes), make([]float64, count)
+	fixed, values := machine.Floats(g.rows*count*Lanes), make([]float64, count)
 	for i, unit := range g.units {
 		u := t.units[unit]
 		g.code.fixed.Evaluate(values, append([]float64{t.circuit.Clusters[u.cluster].Size, self[u.cluster]}, t.params(t.circuit, u)...))
