@@ -67,6 +67,9 @@ func (p *panel) addCurves(get fields) {
 			} else if curve.Style == "" {
 				curve.Style = defaultStyle(curve, y.IsText(), get("error").Given() || part.shade != part.label, len(parts) > 1, i)
 			}
+			if markers := figure.Markers(); curve.Style == figure.Points && curve.Marker == "" && len(ys) > 1 && part.shade != "" {
+				curve.Marker = markers[i%len(markers)] // colour goes by group, so the shape tells one y from another
+			}
 			switch {
 			case curve.Group > 0:
 				curve.Group += k
