@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"golang.org/x/text/encoding/charmap"
 )
@@ -19,11 +20,11 @@ const npyMagic = "\x93NUMPY"
 const maxNpyHeader = 1 << 20
 
 var (
-	npyDescr = regexp.MustCompile(`['"]descr['"]\s*:\s*(?:['"]([^'"]*)['"]|\[(.*)\])`)
-	npyOrder = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
-	npyShape = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([\dL,\s]*)\)`)
-	npyField = regexp.MustCompile(`^\s*\('([^'\\]+)',\s*'([^']*)'\),?`)
-	npyType  = regexp.MustCompile(`^([<>|=])(b1|[iu][1248]|f[248]|U[1-9]\d{0,5})$`)
+	npyDescr = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`['"]descr['"]\s*:\s*(?:['"]([^'"]*)['"]|\[(.*)\])`) })
+	npyOrder = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`) })
+	npyShape = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`['"]shape['"]\s*:\s*\(([\dL,\s]*)\)`) })
+	npyField = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^\s*\('([^'\\]+)',\s*'([^']*)'\),?`) })
+	npyType  = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^([<>|=])(b1|[iu][1248]|f[248]|U[1-9]\d{0,5})$`) })
 )
 
 // dtype is the type of an element, or of one field of a record.
@@ -49,7 +50,7 @@ func (s source) npyArray(data []byte) (array, error) {
 	}
 	damaged := s.errorf(0, "the header of this .npy file is damaged; save it again with numpy.save")
 	header, data, ok := npyHeader(data)
-	descr, order, shape := npyDescr.FindStringSubmatch(header), npyOrder.FindStringSubmatch(header), npyShape.FindStringSubmatch(header)
+	descr, order, shape := npyDescr().FindStringSubmatch(header), npyOrder().FindStringSubmatch(header), npyShape().FindStringSubmatch(header)
 	if !ok || descr == nil || order == nil || shape == nil {
 		return array{}, damaged
 	}
@@ -103,7 +104,7 @@ func npyHeader(data []byte) (header string, rest []byte, ok bool) {
 // setFields takes a plain type such as "<f8", or else a list of (name, type).
 func (a *array) setFields(plain, list string) bool {
 	add := func(name, spelling string) bool {
-		match := npyType.FindStringSubmatch(spelling)
+		match := npyType().FindStringSubmatch(spelling)
 		if match == nil {
 			return false
 		}
@@ -121,7 +122,7 @@ func (a *array) setFields(plain, list string) bool {
 		return add("", plain) && a.fields[0].kind != 'U'
 	}
 	for seen := map[string]bool{}; list != ""; {
-		match := npyField.FindStringSubmatch(list)
+		match := npyField().FindStringSubmatch(list)
 		if match == nil || seen[match[1]] || !add(match[1], match[2]) {
 			return false
 		}

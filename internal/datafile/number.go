@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 )
 
 // class is what a field looks like, before the decimal mark is known.
@@ -23,9 +24,11 @@ const (
 
 var (
 	// grouped matches 1,234,567.8 and its forms in other countries.
-	grouped = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}([,.' ])\d{3}(?:[,.' ]\d{3})*(?:[.,]\d+)?$`)
+	grouped = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`^[+-]?[1-9]\d{0,2}([,.' ])\d{3}(?:[,.' ]\d{3})*(?:[.,]\d+)?$`)
+	})
 	// oneGroup matches a number whose one mark could be of either kind.
-	oneGroup = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}[,.]\d{3}$`)
+	oneGroup = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[+-]?[1-9]\d{0,2}[,.]\d{3}$`) })
 )
 
 func classify(text string) class {
@@ -43,7 +46,7 @@ func classify(text string) class {
 	if text = plain(text); strings.HasSuffix(text, ",") {
 		return word // a delimiter, not a decimal mark
 	}
-	if _, err := parseFloat(strings.Replace(text, ",", ".", 1)); !errors.Is(err, strconv.ErrSyntax) || grouped.MatchString(text) {
+	if _, err := parseFloat(strings.Replace(text, ",", ".", 1)); !errors.Is(err, strconv.ErrSyntax) || grouped().MatchString(text) {
 		return numeric
 	}
 	return word
@@ -101,7 +104,7 @@ func (g *grid) notation(rows []row, wanted func(j int) bool) (notation, error) {
 			}
 			mark := f.text[at : at+1]
 			// A point marks thousands only where semicolons separate the columns.
-			doubtful := oneGroup.MatchString(plain(f.text)) && (mark == "," || g.delimiter == ';')
+			doubtful := oneGroup().MatchString(plain(f.text)) && (mark == "," || g.delimiter == ';')
 			switch {
 			case strings.Count(f.text, mark) > 1:
 			case !doubtful:
@@ -129,7 +132,7 @@ func (n notation) value(r row, j int) (float64, error) {
 	text := plain(f.text)
 	whole, fraction, hasFraction := strings.Cut(text, n.decimal)
 	if strings.ContainsAny(whole, ",.' ") {
-		if groups := grouped.FindStringSubmatch(text); groups == nil || groups[1] != n.Thousands || !inThrees(whole, n.Thousands) {
+		if groups := grouped().FindStringSubmatch(text); groups == nil || groups[1] != n.Thousands || !inThrees(whole, n.Thousands) {
 			return 0, n.otherMark(r, j)
 		}
 		whole = strings.ReplaceAll(whole, n.Thousands, "")
@@ -157,7 +160,7 @@ func inThrees(whole, mark string) bool {
 
 func (n notation) otherMark(r row, j int) error {
 	text := r.fields[j].text
-	if groups := grouped.FindStringSubmatch(plain(text)); groups != nil && n.Thousands == "" && n.Decimal != groups[1] {
+	if groups := grouped().FindStringSubmatch(plain(text)); groups != nil && n.Thousands == "" && n.Decimal != groups[1] {
 		return n.errorf(r.line, "column %d holds %q; if the %q marks thousands, use %s", j+1, text, groups[1], n.with("thousands = "+strconv.Quote(groups[1])))
 	}
 	evidence := "the options say"

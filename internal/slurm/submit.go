@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"sync"
 	"time"
 )
 
@@ -25,12 +26,14 @@ const scriptName = "task.sh"
 
 var (
 	// submitted matches what "sbatch --parsable" prints: "id" or "id;cluster".
-	submitted    = regexp.MustCompile(`(?m)^(\d+)(?:;(\S+))?$`)
-	maxArraySize = regexp.MustCompile(`MaxArraySize\s*=\s*(\d+)`)
-	maxTasks     = regexp.MustCompile(`max_array_tasks=(\d+)`)
+	submitted    = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(?m)^(\d+)(?:;(\S+))?$`) })
+	maxArraySize = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`MaxArraySize\s*=\s*(\d+)`) })
+	maxTasks     = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`max_array_tasks=(\d+)`) })
 	// reserved matches the options of sbatch that Run sets, or that would stop it
 	// from following the job.
-	reserved = regexp.MustCompile(`^(-[aoeJWQ]|--(array|output|error|job-name|wait|quiet|wrap|test-only)(=|$)|--$)`)
+	reserved = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`^(-[aoeJWQ]|--(array|output|error|job-name|wait|quiet|wrap|test-only)(=|$)|--$)`)
+	})
 )
 
 // Check finds, without submitting anything, what would stop Run at once.
@@ -44,7 +47,7 @@ func (c Config) Check() error {
 	takesValue := false
 	for _, word := range c.Options {
 		isOption := strings.HasPrefix(word, "-")
-		if reserved.MatchString(word) {
+		if reserved().MatchString(word) {
 			return fmt.Errorf("the sbatch option %s cannot be given, because fnsim names, logs and follows the job array itself", word)
 		}
 		if !isOption && !takesValue {
@@ -94,7 +97,7 @@ func (r *run) submit(ctx context.Context, a *array, tasks int) error {
 	if err != nil {
 		return r.rejection(ctx, err, tasks)
 	}
-	match := submitted.FindStringSubmatch(output)
+	match := submitted().FindStringSubmatch(output)
 	if match == nil {
 		return fmt.Errorf("sbatch printed no job id, but %q", output)
 	}
@@ -108,10 +111,10 @@ func (r *run) rejection(ctx context.Context, err error, tasks int) error {
 	}
 	limit := "see MaxArraySize in `scontrol show config`"
 	config, _ := command(ctx, "scontrol", "show", "config")
-	if size := maxArraySize.FindStringSubmatch(config); size != nil {
+	if size := maxArraySize().FindStringSubmatch(config); size != nil {
 		limit = "MaxArraySize is " + size[1]
 	}
-	if most := maxTasks.FindStringSubmatch(config); most != nil {
+	if most := maxTasks().FindStringSubmatch(config); most != nil {
 		limit += ", and max_array_tasks is " + most[1]
 	}
 	return fmt.Errorf("an array of %d tasks is above this cluster's limit (%s); give --slurm a smaller number, and each task more cores with sbatch's --cpus-per-task", tasks, limit)
