@@ -93,6 +93,9 @@ func (b *block) average(stepped bool) {
 	for m := range b.pools {
 		p := &b.pools[m]
 		averages, share := p.averages(0), 1/p.Size
+		if p.pace.waiting > 0 {
+			p.pace.follow(averages, p.sums[sumVariable*lanes:][:b.active], share, b.clock[clockStep])
+		}
 		for trial, sum := range p.sums[sumVariable*lanes:][:b.active] {
 			before, after, trigger := averages[trial], sum*share, &p.triggers[trial]
 			if averages[trial] = after; !stepped || !trigger.Crosses(before, after) {
@@ -102,6 +105,7 @@ func (b *block) average(stepped bool) {
 				f := &p.firings[trial]
 				if f.counts[1][b.bin(time)]++; time >= b.FiringAfter && f.global.count == 0 {
 					f.global.add(time)
+					p.pace.fired(trial, time, after-before, b.clock[clockStep])
 				}
 			}
 		}

@@ -105,8 +105,9 @@ func (b *block) finish() {
 		slices.SortStableFunc(t.Fired[m], func(a, b measure.Spike) int {
 			return cmp.Or(cmp.Compare(a.Trial, b.Trial), cmp.Compare(a.Time, b.Time))
 		})
-		if p.pace.coarse(b.Scheme.Order()) {
-			t.Doubted = append(t.Doubted, measure.Doubt{Cause: measure.CoarseStep, Cluster: m, Time: p.pace.time, Size: p.pace.largest})
+		if doubt, found := p.pace.judge(b.Scheme.Order(), b.Line.Dt, p.Size); found {
+			doubt.Cluster = m
+			t.Doubted = append(t.Doubted, doubt)
 		}
 	}
 }

@@ -24,6 +24,7 @@ type adapter struct {
 	classes [2][]int
 	sizes   []float64
 	row     int
+	skews   []int // the third cumulants
 }
 
 // adapt integrates from edge to edge, so that no step straddles one.
@@ -33,6 +34,12 @@ func (r *run) adapt(ctx context.Context) error {
 		class := min(q+1, 1)
 		a.classes[class] = append(a.classes[class], index)
 	})
+	for i, u := range r.state.units {
+		c := r.state.closures[u.cluster]
+		for field := c.Skew; field < c.Stirred; field++ {
+			a.skews = append(a.skews, r.state.field(i, field))
+		}
+	}
 	longest, h, now, attempts := a.longestStep(), r.line.Dt, 0.0, 0.0
 	for _, stop := range append(slices.Clip(r.line.Edges), r.line.Duration) {
 		known := 0 // slopes: the last of one step is the first of the next, but not across an edge
@@ -84,9 +91,9 @@ func (a *adapter) try(known int) float64 {
 	next, slopes := integrators.Step(a.scheme, a.stepper, a.y, append(a.taken[:0], a.slopes[:known]...))
 	a.next, a.spare = next, a.next
 	errs := integrators.Estimate(a.scheme, a.stepper, a.zero, slopes)
-	ratio := 0.0
+	ratio, floor := 0.0, 0.0
 	for _, class := range a.classes {
-		floor := 1e-24
+		floor = 1e-24
 		for _, i := range class {
 			a.sizes[i] = max(a.sizes[i], math.Abs(a.y[i]))
 			floor = max(floor, a.sizes[i], math.Abs(a.next[i]))
@@ -98,7 +105,22 @@ func (a *adapter) try(known int) float64 {
 			ratio = max(ratio, math.Abs(errs[i])/max(a.sizes[i], math.Abs(a.next[i]), 1e-6*floor))
 		}
 	}
-	return ratio / a.state.Tolerance
+	return max(ratio/a.state.Tolerance, a.skewError(errs, floor))
+}
+
+// skewError keeps the third cumulants stable, with a loose tolerance of their own.
+// They decay faster than the moments, so a step that suits those can let them explode.
+func (a *adapter) skewError(errs []float64, largestVariance float64) float64 {
+	const tolerance = 1e-3
+	worst, largest := 0.0, 1e-6*largestVariance*math.Sqrt(largestVariance)
+	for _, i := range a.skews {
+		a.sizes[i] = max(a.sizes[i], math.Abs(a.y[i]))
+		worst, largest = max(worst, math.Abs(errs[i])), max(largest, a.sizes[i], math.Abs(a.next[i]))
+	}
+	if !measure.Finite(worst + largest) { // a shadow must never stop a run
+		return 0
+	}
+	return worst / largest / tolerance
 }
 
 // accept measures along the step that try took, and moves to its end.

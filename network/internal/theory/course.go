@@ -12,6 +12,7 @@ import (
 const (
 	mostSkew      = 1.3  // the first variable's third cumulant, in units of its largest variance
 	mostQuietSkew = 0.75 // the same without a spike, whose mere shift in time skews the variable
+	mostLaterSkew = 1    // the same after a second spike, since errors add up
 	mostEcho      = 1.5  // the echo, over the largest √ρ
 	mostBend      = 0.45 // the closure's correction to the rate of relaxation, over twice that rate
 	leastRenewals = 3    // of the variance, before a mean that has spiked is taken to be at rest
@@ -79,6 +80,8 @@ func (r *run) inspectCourse(w *watcher, now []float64, lane, m int, time float64
 	widest, limit := s.local.largest[0], mostSkew
 	if s.cycles.count == 0 {
 		limit = mostQuietSkew
+	} else if s.cycles.count > 1 {
+		limit = mostLaterSkew
 	}
 	s.skew.see(time, skew, limit*limit*widest*widest*widest)
 	if c.HasEcho() {

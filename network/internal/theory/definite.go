@@ -1,7 +1,14 @@
 package theory
 
-// mostNegative is the limit on a negative eigenvalue of a covariance, in units of its largest variances.
-const mostNegative = 0.01
+// mostNegative is the limit on a negative eigenvalue of a covariance, in units of its
+// largest variances. Euler's scheme drops the positive term h² A γ Aᵀ, so it may go as
+// far as the check on its steps allows.
+func mostNegative(order int) float64 {
+	if order == 1 {
+		return mostVarianceError
+	}
+	return 0.01
+}
 
 // definiteness watches a covariance matrix for negative eigenvalues.
 //
@@ -10,18 +17,19 @@ const mostNegative = 0.01
 // are still growing from zero that allowance is too small. So a failure stays a
 // suspect, and is cleared if it passes against the larger variances that follow.
 type definiteness struct {
-	matrix  []float64 // by closure.Pair; the caller fills it
-	largest []float64
-	suspect []float64
-	time    float64 // of the suspect
-	held    bool
-	scratch []float64
+	matrix    []float64 // by closure.Pair; the caller fills it
+	largest   []float64
+	allowance float64
+	suspect   []float64
+	time      float64 // of the suspect
+	held      bool
+	scratch   []float64
 }
 
-func newDefiniteness(n int) definiteness {
+func newDefiniteness(n int, allowance float64) definiteness {
 	pairs := n * (n + 1) / 2
 	all := make([]float64, n+3*pairs)
-	return definiteness{largest: all[:n], matrix: all[n:][:pairs], suspect: all[n+pairs:][:pairs], scratch: all[n+2*pairs:]}
+	return definiteness{allowance: allowance, largest: all[:n], matrix: all[n:][:pairs], suspect: all[n+pairs:][:pairs], scratch: all[n+2*pairs:]}
 }
 
 func (d *definiteness) see(time float64) {
@@ -42,12 +50,16 @@ func (d *definiteness) failed() bool { return d.held && !d.passes(d.suspect) }
 
 // passes eliminates row by row, and reports whether no pivot is negative.
 func (d *definiteness) passes(matrix []float64) bool {
+	if len(matrix) == 3 { // the commonest case, written out
+		first, second := matrix[0]+d.allowance*d.largest[0]+1e-280, matrix[2]+d.allowance*d.largest[1]+1e-280
+		return !(first < 0 || second < matrix[1]/first*matrix[1])
+	}
 	rest := d.scratch
 	copy(rest, matrix)
 	for p, largest := range d.largest {
 		row := rest[:len(d.largest)-p]
 		rest = rest[len(row):]
-		pivot, i := row[0]+mostNegative*largest+1e-280, 0
+		pivot, i := row[0]+d.allowance*largest+1e-280, 0
 		if pivot < 0 {
 			return false
 		}

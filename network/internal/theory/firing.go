@@ -92,7 +92,7 @@ func (r *run) startWatching(p *point) {
 		w.rule, w.mean = c.Kind.FiringRule(cluster.Params), cluster.Init[0]
 		w.trigger = w.rule.Armed()
 		*r.watched(p, m, watchLevel), *r.watched(p, m, watchThreshold), *r.watched(p, m, watchAlive) = w.trigger.Level, w.rule.Threshold, 1
-		w.signs = newSigns(c.Layout, w.mean)
+		w.signs = newSigns(c.Layout, r.scheme.Order(), w.mean)
 		if c.Depth == closure.MeansOnly {
 			continue
 		}

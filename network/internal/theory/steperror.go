@@ -4,11 +4,16 @@ import (
 	"math"
 
 	"github.com/fnsim/fnsim/network/internal/measure"
+	"github.com/fnsim/fnsim/network/internal/timeline"
 )
 
+// The limits on the steps' estimated error, over the distance that they cover. In
+// the bundled models a result is then off by a tenth at the most.
 const (
-	mostStepError    = 0.03 // the steps' estimated error, over the distance that they cover
-	negligibleMotion = 1e-9 // of a moment, relative to its size: less is rounding
+	mostMeanError     = 0.05
+	mostVarianceError = 0.12 // a variance moves twice as fast, and a jitter is its root
+	mostSkewError     = 0.35 // a third cumulant is the first to become unstable, and then misleads the other signs
+	negligibleMotion  = 1e-9 // of a moment, relative to its size: less is rounding
 )
 
 // stepError compares the last stage's slope with the true one at the step's end.
@@ -19,6 +24,16 @@ type stepError struct {
 	worst, time          float64
 }
 
+// settling reports whether a long run is in its first steps. A variance may rise from
+// zero to its level within these, and an error in that rise leaves no trace.
+func settling(line *timeline.Timeline, time float64) bool {
+	return time < 20.5*line.Dt && line.Duration > 100*line.Dt
+}
+
+// settle takes a moment whose step is not judged. A hundredth of its level counts as
+// distance covered, so that the tail of its rise is not judged on its own.
+func (e *stepError) settle(value float64) { e.motion = 0.01 * math.Abs(value) }
+
 // see takes a moment at the end of a step, and h × each of the two slopes.
 func (e *stepError) see(time, value, rise, lastRise float64) {
 	defect := math.Abs(rise - lastRise)
@@ -28,10 +43,10 @@ func (e *stepError) see(time, value, rise, lastRise float64) {
 	}
 }
 
-func (e *stepError) judge(s *signs, order int) {
+func (e *stepError) judge(s *signs, order int, limit float64) {
 	weight := 0.5
 	if order == 4 {
 		weight = 1.0 / 6
 	}
-	s.doubt(measure.CoarseStep, e.time, ratio(weight*e.defect, e.motion+negligibleMotion*e.size), mostStepError)
+	s.doubt(measure.CoarseStep, e.time, ratio(weight*e.defect, e.motion+negligibleMotion*e.size), limit)
 }

@@ -11,17 +11,20 @@ import (
 // signs gathers the evidence on one cluster of one point. Every sign is a pure
 // number, so its limit holds in any units.
 type signs struct {
-	steps        []stepError // for each mean, and then the first variance
+	steps        []stepError // for each mean, and then the first variance and third cumulant
 	local, total definiteness
 	course
 	doubts []measure.Doubt // the earliest of each cause
 }
 
-func newSigns(l closure.Layout, mean float64) signs {
+func newSigns(l closure.Layout, order int, mean float64) signs {
 	if l.Depth == closure.MeansOnly {
 		return signs{steps: make([]stepError, l.N)}
 	}
-	return signs{steps: make([]stepError, l.N+1), local: newDefiniteness(l.N), total: newDefiniteness(l.N), course: newCourse(mean)}
+	return signs{
+		steps: make([]stepError, l.N+2), course: newCourse(mean),
+		local: newDefiniteness(l.N, mostNegative(order)), total: newDefiniteness(l.N, mostNegative(order)),
+	}
 }
 
 // doubt notes a sign that is over its limit, or is NaN.
@@ -50,6 +53,7 @@ func ratio(a, b float64) float64 {
 func (r *run) inspect(time, h float64, lastSlope []float64) {
 	v := r.view
 	now := v.see(&r.seen[0], r.y, nil)
+	early := settling(r.line, time)
 	var slope []float64
 	if lastSlope != nil {
 		slope, lastSlope = v.see(&r.seen[1], r.y, r.endSlope), v.see(&r.seen[5], r.y, lastSlope)
@@ -69,7 +73,14 @@ func (r *run) inspect(time, h float64, lastSlope []float64) {
 			}
 			for field := 0; slope != nil && field < len(w.signs.steps); field++ {
 				i := base + field*v.pitch
-				w.signs.steps[field].see(time, now[i], h*slope[i], h*lastSlope[i])
+				if field > c.N {
+					i = base + c.Skew*v.pitch
+				}
+				if e := &w.signs.steps[field]; early && field >= c.N {
+					e.settle(now[i])
+				} else {
+					e.see(time, now[i], h*slope[i], h*lastSlope[i])
+				}
 			}
 			if c.Depth != closure.MeansOnly {
 				r.inspectCovariances(&w.signs, now[p.lane:], m, time)
@@ -100,7 +111,13 @@ func (r *run) inspectCovariances(s *signs, now []float64, m int, time float64) {
 func (r *run) judge(p *point, m int) {
 	s, c := &p.clusters[m].signs, r.view.closures[m]
 	for i := range s.steps {
-		s.steps[i].judge(s, r.scheme.Order())
+		limit := mostMeanError
+		if i == c.N {
+			limit = mostVarianceError
+		} else if i > c.N {
+			limit = mostSkewError
+		}
+		s.steps[i].judge(s, r.scheme.Order(), limit)
 	}
 	if c.Depth != closure.MeansOnly {
 		for _, d := range []*definiteness{&s.local, &s.total} {
