@@ -3,6 +3,7 @@ package network
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/fnsim/fnsim/network/internal/langevin"
 	"github.com/fnsim/fnsim/network/internal/measure"
@@ -18,12 +19,12 @@ type point struct {
 	from, until int             // the trials to compute now
 	prefix      *langevin.Tally // those merged so far
 
-	shelf   *shelf    // nil if nothing is kept
-	kept    []address // the units on the shelf that the next one to be kept replaces
-	saving  bool      // the outcome is to be kept as soon as it is computed,
-	lasting bool      // and for good, with no memo
-	memo    *memo     // that was found on the shelf
-	hollow  bool      // the memo stands in for the outcome
+	shelf    *shelf    // nil if nothing is kept
+	kept     []address // the units on the shelf that the next one to be kept replaces
+	saveFrom time.Time // an outcome that comes later is kept at once
+	lasting  bool      // it is kept for good, with no memo
+	memo     *memo     // that was found on the shelf
+	hollow   bool      // the memo stands in for the outcome
 }
 
 // pending reports whether the point is still to be computed.
@@ -40,7 +41,7 @@ func (p *point) asUnit() *unit {
 
 // finish keeps the outcome or the failure, if that is wanted.
 func (p *point) finish(ctx context.Context) {
-	if p.shelf != nil && (p.err == nil && p.saving || p.err != nil && ctx.Err() == nil) {
+	if p.shelf != nil && (p.err == nil && !time.Now().Before(p.saveFrom) || p.err != nil && ctx.Err() == nil) {
 		p.replace(p.shelf.wholeAddress(), p.asUnit())
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/fnsim/fnsim/network/internal/measure"
 	"github.com/fnsim/fnsim/network/internal/theory"
@@ -128,24 +129,17 @@ func (p *point) dense(rules policy) bool {
 	return work >= rules.long && !p.plan.options.Spikes && p.plan.recordBytes <= rules.denseRate*work
 }
 
-// recall takes what is kept of the points, and decides which are worth saving as
-// soon as they are computed, in case they are never delivered.
+// recall takes what is kept of the points. Those that are finished late in the
+// window are to be saved at once, in case they are never delivered. That goes by
+// the clock, since the estimate of work knows neither the model nor the machine.
 func (s *sweep) recall(window []*point) {
-	if s.config.Units == nil {
-		return
-	}
-	work := 0.0
+	late := time.Now().Add(time.Duration(s.policy.long))
 	for _, p := range window {
-		if p.pending() {
+		if p.pending() && p.shelf != nil {
 			s.recallPoint(p)
-		}
-		if p.pending() {
-			work += p.plan.work()
-		}
-	}
-	for _, p := range window {
-		if p.pending() {
-			p.saving = p.lasting || p.plan.work() >= s.policy.long || work >= 2*s.policy.long*float64(s.config.Threads)
+			if !p.lasting && p.plan.work() < s.policy.long {
+				p.saveFrom = late
+			}
 		}
 	}
 }
@@ -224,7 +218,7 @@ func (s *sweep) deliver(ctx context.Context, window []*point) error {
 // If a memo missed a question, those of the later points probably will too, and
 // they are better computed together than one by one.
 func (s *sweep) deliverNoting(ctx context.Context, index int, p *point) (missed bool, err error) {
-	if p.lasting && !p.hollow {
+	if (p.lasting || s.alone && slices.Contains(p.kept, p.shelf.wholeAddress())) && !p.hollow {
 		s.probed = true // it is kept whole, as its like will be
 		return false, s.done(index, &Result{p.plan, p.outcome}, nil)
 	}

@@ -2,10 +2,13 @@ package network
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
 	"runtime"
+	"strconv"
 	"sync"
 
 	"github.com/fnsim/fnsim/network/internal/langevin"
@@ -116,11 +119,10 @@ func (s *shelf) wholeAddress() address { return address{End: s.options.Trials} }
 func (s *shelf) memoAddress() address  { return address{Memo: true, End: s.options.Trials} }
 
 func (s *shelf) key(a address) [32]byte {
+	var buffer [128]byte
 	digest := s.digest()
-	return wire.Hash(&struct {
-		Edition, Recipe string
-		Address         address
-	}{s.edition, string(digest[:]), a})
+	name, _ := binary.Append(append(buffer[:0], digest[:]...), binary.LittleEndian, []int64{int64(a.First), int64(a.End)}) // never fails
+	return sha256.Sum256(append(strconv.AppendBool(name, a.Memo), s.edition...))
 }
 
 // put keeps a unit, and returns its size.
