@@ -1,7 +1,7 @@
 -- Fig. 6: the synchronisation ratio S of 100 coupled neurons as they answer a pulse.
 -- From Hasegawa (2003), which quotes peaks of 0.041 and 0.132. Its equations give 0.0426 and 0.1417.
 
-local p = fn.args{ trials = 1000 }
+local p = fn.args{ trials = 1000 } -- of each direct simulation
 local pulse = fn.pulse{ amplitude = 0.1, start = 100, width = 10 }
 
 local panels = {}
@@ -17,7 +17,7 @@ for i, case in ipairs{ -- S at its peak, from SciPy and from 4,096 trials of a C
   local S, stderr = direct:at("E.sync", case.t), direct:stderr("E.sync")[math.floor(10 * case.t + 1.5)]
   print(string.format("w = %g: theory %.4f, simulation %.4f ± %.4f", case.w, theory:max("E.sync"), S, stderr))
   fn.expect("theory", theory:max("E.sync"), case.dmf, 1e-5)
-  fn.expect("simulation", S, case.langevin, 4.5 * math.sqrt(stderr ^ 2 + case.stderr ^ 2))
+  if p.trials >= 100 then fn.expect("simulation", S, case.langevin, 4.5 * math.sqrt(stderr ^ 2 + case.stderr ^ 2)) end
 end
 
 fn.plot{

@@ -1,5 +1,5 @@
 -- The paper's thresholds, by bisection: the pulse A_c, the forward coupling w₂c and the coupling w_m(N).
--- From Hasegawa (2003). What it quotes is printed beside what its equations give; the checks come from SciPy.
+-- From Hasegawa (2003). What it quotes is printed beside what its equations give; the checks come from another program.
 
 local function pulse(amplitude) return fn.pulse{ amplitude = amplitude, start = 100, width = 10 } end
 
