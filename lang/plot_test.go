@@ -103,7 +103,7 @@ func TestWhatPlotsDraw(t *testing.T) {
 }
 
 func TestPointsOfOneColourDifferInShape(t *testing.T) {
-	p := panelOf(t, `rows = rows, where = { n = 10 }, x = "w", y = { "v", "e" }, by = "method"`)
+	p := panelOf(t, `rows = rows, where = { n = 10 }, x = "w", y = { "v", "e" }, error = { "e", "e" }, by = "method"`)
 	if a, b := p.Curves[1], p.Curves[3]; a.Style != "points" || a.Group != b.Group || a.Marker == b.Marker {
 		t.Errorf("the simulated curves look like %+v and %+v", a, b)
 	}
