@@ -40,10 +40,20 @@ func (n *Network) addClusters(d Declaration) error {
 		}
 		c.Kind = kinds[c.Kind.Key]
 		n.index[c.Name] = i
-		n.models = append(n.models, declared.Model)
+		n.sources = append(n.sources, source{declared.Model, noiseTexts(declared)})
 		n.circuit.Clusters = append(n.circuit.Clusters, c)
 	}
 	return nil
+}
+
+func noiseTexts(c Cluster) []noiseText {
+	var texts []noiseText
+	for i, noise := range []Noise{c.Noise, c.CommonNoise} {
+		for _, name := range slices.Sorted(maps.Keys(noise.Expressions)) {
+			texts = append(texts, noiseText{i == 1, name, noise.Expressions[name]})
+		}
+	}
+	return texts
 }
 
 // newCluster makes a cluster, and its kind: the model with this cluster's noise.

@@ -13,8 +13,20 @@ import (
 type Network struct {
 	circuit circuit.Circuit
 	index   map[string]int // of clusters, by name
-	models  []*Model       // by cluster
+	sources []source       // by cluster
 	notes   []Warning      // about the declaration itself
+}
+
+// source is the texts that a cluster's kind was made from.
+type source struct {
+	model *Model
+	noise []noiseText
+}
+
+// noiseText is the expression of a noise on one variable.
+type noiseText struct {
+	Common         bool
+	Variable, Text string
 }
 
 // New checks a declaration. A fault in it comes back as a *FieldError.

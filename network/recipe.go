@@ -2,9 +2,7 @@ package network
 
 import (
 	"errors"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/fnsim/fnsim/network/internal/circuit"
@@ -25,7 +23,7 @@ type kindRecipe struct {
 	Model         ModelSpec // its texts alone
 	Params, Noise []string  // the names of the model's parameters, and of the strengths that follow them
 	Drawn         []int
-	Form          string // what the cluster adds to the model's Kind.Key
+	Expressions   []noiseText
 }
 
 type clusterRecipe struct {
@@ -43,11 +41,11 @@ func (s *shelf) recipe() *recipe {
 	kinds := map[*circuit.Kind]int{}
 	for m, c := range p.Circuit.Clusters {
 		if _, known := kinds[c.Kind]; !known {
-			model := p.network.models[m]
+			model := p.network.sources[m].model
 			spec, own := model.spec, len(model.kind.Params)
 			spec.Params, spec.Init, spec.Source = nil, nil, ""
 			kinds[c.Kind] = len(r.Kinds)
-			r.Kinds = append(r.Kinds, kindRecipe{spec, c.Kind.Params[:own], c.Kind.Params[own:], c.Kind.Drawn, strings.TrimPrefix(c.Kind.Key, model.kind.Key)})
+			r.Kinds = append(r.Kinds, kindRecipe{spec, c.Kind.Params[:own], c.Kind.Params[own:], c.Kind.Drawn, p.network.sources[m].noise})
 		}
 		cluster := clusterRecipe{Kind: kinds[c.Kind], Numbers: c}
 		for _, expression := range c.Stimulus.Expressions {
@@ -99,9 +97,6 @@ func (k *kindRecipe) model(models map[string]*Model) (model *Model, err error) {
 	return models[key], err
 }
 
-// noiseExpression matches what addNoise adds to a Kind.Key for an expression.
-var noiseExpression = regexp.MustCompile(` (beta|common):([^ =]+)=("(?:[^"\\]|\\.)*")`)
-
 // declare adds the cluster to a declaration.
 func (c *clusterRecipe) declare(d *Declaration, kind *kindRecipe, model *Model) error {
 	n, variables := &c.Numbers, model.kind.Variables
@@ -133,15 +128,11 @@ func (c *clusterRecipe) declare(d *Declaration, kind *kindRecipe, model *Model) 
 			cluster.Noise.Strengths[variable] = n.Params[len(kind.Params)+i]
 		}
 	}
-	for _, match := range noiseExpression.FindAllStringSubmatch(kind.Form, -1) {
-		text, err := strconv.Unquote(match[3])
-		if err != nil {
-			return errMalformed
-		}
-		if match[1] == "common" {
-			cluster.CommonNoise.Expressions[match[2]] = text
+	for _, e := range kind.Expressions {
+		if e.Common {
+			cluster.CommonNoise.Expressions[e.Variable] = e.Text
 		} else {
-			cluster.Noise.Expressions[match[2]] = text
+			cluster.Noise.Expressions[e.Variable] = e.Text
 		}
 	}
 	for _, text := range c.Expressions {

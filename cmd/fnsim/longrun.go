@@ -71,10 +71,9 @@ func (o *longRunOptions) run(ctx context.Context, config lang.Config) error {
 	return fmt.Errorf("%w\nto resume: %s", err, shellLine(runtime.GOOS, words))
 }
 
-var plainWord = regexp.MustCompile(`^[\pL\pN_./:+-][\pL\pN_./:+=,@-]*$`)
-
 // shellLine writes words on one line, as the system's usual shell reads them.
 func shellLine(system string, words []string) string {
+	plainWord := regexp.MustCompile(`^[\pL\pN_./:+-][\pL\pN_./:+=,@-]*$`)
 	quoted := make([]string, len(words))
 	for i, word := range words {
 		switch {
