@@ -103,6 +103,8 @@ type Simulation struct {
 
 	mutex sync.Mutex
 	idle  []*block
+
+	spareCells chan []float64 // of merged tallies
 }
 
 // Compile prepares a request.
@@ -111,6 +113,7 @@ func (c *Compiler) Compile(r *measure.Request, seed uint64, keepSpikes bool) *Si
 	s := &Simulation{
 		Request: r, seed: seed, keepSpikes: keepSpikes, generator: c.generator(),
 		wide: isWide(network), width: BlockTrials(network), layout: newTallyLayout(r), pool: newPoolLayout(network),
+		spareCells: make(chan []float64, 2),
 	}
 	self := network.SelfWeights()
 	for m, role := range rolesOf(r) {

@@ -3,6 +3,7 @@ package langevin
 import (
 	"slices"
 
+	"github.com/fnsim/fnsim/internal/machine"
 	"github.com/fnsim/fnsim/network/internal/measure"
 )
 
@@ -110,13 +111,20 @@ func TallyBytes(r *measure.Request) float64 {
 
 func (s *Simulation) newTally(trials int) *Tally {
 	count := len(s.codes)
+	var cells []float64
+	select {
+	case cells = <-s.spareCells: // a block writes every cell
+	default:
+		cells = machine.Floats(s.Line.Rows * s.layout.width)
+	}
 	return &Tally{
-		Trials: trials, Cells: make([]float64, s.Line.Rows*s.layout.width),
+		Trials: trials, Cells: cells,
 		Local: make([]Times, count), Global: make([]Times, count), Fired: make([][]measure.Spike, count),
 	}
 }
 
-// Merge adds the later trials to those of t, which may be nil, and returns the whole.
+// Merge adds the later trials to those of t, which may be nil, and returns the
+// whole. It uses up the later Tally.
 func (s *Simulation) Merge(t, later *Tally) (*Tally, error) {
 	if t == nil {
 		return later, nil
@@ -135,6 +143,11 @@ func (s *Simulation) Merge(t, later *Tally) (*Tally, error) {
 			a.scalar(i).merge(b.scalar(i), n, m)
 		}
 	}
+	select {
+	case s.spareCells <- later.Cells:
+	default:
+	}
+	later.Cells = nil
 	if t.SpikeCount += later.SpikeCount; t.SpikeCount > mostSpikes {
 		return nil, tooManySpikes()
 	}
