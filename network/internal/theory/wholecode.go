@@ -125,6 +125,7 @@ func compileWhole(s *structure, scheme integrators.Scheme, lanes int, backend ke
 	out.add(slopeStream, 0, lanes, t.Slope(0, y)...)
 	if !scheme.Adaptive() {
 		next, slopes := integrators.Step(scheme, t, y, [][]*graph.Node{slices.Clone(out.values)})
+		t.roughen(y, next, slopes)
 		out.add(stateStream, 0, lanes, next...)
 		out.add(previousStream, 0, lanes, y...)
 		out.add(slopeStream, 0, lanes, slopes[len(slopes)-1]...)
@@ -169,4 +170,17 @@ func (t *tracer) watch(out *outputs, before, after []*graph.Node) *graph.Node {
 		stop = event
 	}
 	return stop
+}
+
+// roughen advances the shadows from Stirred on by the midpoint rule, which is the
+// first half of RK4. They need no more, and nothing else reads their later stages.
+func (t *tracer) roughen(y, next []*graph.Node, slopes [][]*graph.Node) {
+	if t.scheme.Order() != 4 {
+		return
+	}
+	for m, c := range t.closures {
+		for i := t.field(m, c.Stirred); i < t.field(m, c.Fields); i++ {
+			next[i], slopes[3][i] = t.b.Add(y[i], t.b.Mul(t.b.Broadcast(clockStream, clockStep), slopes[1][i])), t.b.Const(0)
+		}
+	}
 }
