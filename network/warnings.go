@@ -68,6 +68,8 @@ func (p *plan) describe(d measure.Doubt) (trouble, remedy string) {
 		return "the mean turns back so near the threshold that some neurons fire and others do not, which one Gaussian cannot describe", simulate
 	case measure.Escape:
 		return "the noise is strong enough to make neurons fire or escape while the mean is at rest, which the Gaussian closure cannot see", simulate
+	case measure.CurvedInput:
+		return "the input enters nonlinearly and fluctuates enough to move the mean, but the closure takes the equations at the mean input", simulate
 	case measure.Correlation:
 		return "the correlations between clusters, which this method drops, matter, so the jitters, rho and sync may be far off",
 			`use method = "dmf-full"`

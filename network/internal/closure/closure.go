@@ -59,6 +59,7 @@ type Closure struct {
 
 	hessian    [][]*graph.Node // ∂_q ∂_r f_p at μ, by p and Pair(q, r)
 	noiseSlope [][]*graph.Node // ∂_q (Q + C)_pp at μ
+	curvature  [][]*graph.Node // as expansion.inputCurvature
 	Outlook
 }
 
@@ -79,13 +80,17 @@ func New(kind *circuit.Kind, depth Depth, stratonovich, listens bool) *Closure {
 			c.Variables = append(c.Variables, kind.Params[p])
 		}
 	}
-	c.Layout = NewLayout(len(c.Variables), depth, listens)
 	b := graph.NewBuilder()
-	e := expansion{b: b, layout: c.Layout}
+	e := expansion{b: b}
 	for _, name := range c.Variables {
 		e.variables = append(e.variables, b.Symbol(name))
 	}
 	drift := kind.DriftIn(b, stratonovich, false)
+	if depth != MeansOnly {
+		c.curvature = e.inputCurvature(drift)
+	}
+	c.Layout = NewLayout(len(c.Variables), depth, listens, c.curvature != nil)
+	e.layout = c.Layout
 	output := b.Substitute(nil, kind.Output)[0]
 	c.output = e.average(output)
 	for p := range c.Variables {

@@ -15,13 +15,15 @@ type Layout struct {
 	Stirred    int // the variance that noise has put into the variable Closure.Noisy
 	Bent       int // the integral of the closure's correction to ∂f_0/∂x_0
 	Slip       int // the error in carrying a shift in time along the mean's path
+	Shift      int // the mean's response to the input's fluctuations, where the input enters nonlinearly
 	Echo       int // the average's response to other clusters' fluctuations
 	Borrowed   int // the part of γ that comes from ρ_n standing in for R_nm
 	Fields     int
 }
 
-// NewLayout lays out the fields of a unit with n variables.
-func NewLayout(n int, depth Depth, listens bool) Layout {
+// NewLayout lays out the fields of a unit with n variables. It listens if
+// other clusters reach it, and is curved if its input enters nonlinearly.
+func NewLayout(n int, depth Depth, listens, curved bool) Layout {
 	l := Layout{Depth: depth, N: n, Fields: n}
 	take := func(count int, kept bool) int {
 		start := l.Fields
@@ -35,12 +37,15 @@ func NewLayout(n int, depth Depth, listens bool) Layout {
 	l.Moments = l.Fields
 	closes, drops := depth != MeansOnly, depth == OwnBlock && listens
 	l.Skew, l.Stirred, l.Bent, l.Slip = take(pairs*(n+2)/3, closes), take(1, closes), take(1, closes), take(n, closes)
-	l.Echo, l.Borrowed = take(n, drops), take(pairs, drops)
+	l.Shift, l.Echo, l.Borrowed = take(n, closes && curved), take(n, drops), take(pairs, drops)
 	return l
 }
 
 // HasEcho reports whether the unit estimates the correlations that it drops.
 func (l Layout) HasEcho() bool { return l.Fields > l.Echo }
+
+// HasShift reports whether the unit estimates the effect of its input's fluctuations on its mean.
+func (l Layout) HasShift() bool { return l.Echo > l.Shift }
 
 // Pair is the position of the element pq of a symmetric matrix, stored by rows
 // from the diagonal on.

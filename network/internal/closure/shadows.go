@@ -47,6 +47,9 @@ func (o Outlook) Exact(sends bool) bool { return o.linear && (o.linearOutput || 
 func (u *Unit) shadowSlopes(inflow []*graph.Node, heard *graph.Node) []*graph.Node {
 	slopes := append(u.skewSlopes(), u.localNoise(u.Noisy), u.instance(u.bend)[0])
 	slopes = append(slopes, u.slipSlopes()...)
+	if u.HasShift() {
+		slopes = append(slopes, u.shiftSlopes(inflow, heard)...)
+	}
 	if !u.HasEcho() {
 		return slopes
 	}

@@ -96,7 +96,9 @@ func (u *Unit) Receive(input *graph.Node) {
 
 // Slopes returns the slopes of the unit's fields. inflow[q] is the covariance of
 // the input with the unit's average of variable q, Σ_n w_mn u_n R_nm. At depth
-// OwnBlock it leaves out n = m, and heard is as echoSlopes says.
+// OwnBlock it leaves out n = m, and heard is as echoSlopes says. At depth
+// AllBlocks heard is the variance of Σ_n w_mn × the average output of n, and
+// only a unit that HasShift reads it.
 func (u *Unit) Slopes(inflow []*graph.Node, heard *graph.Node) []*graph.Node {
 	b := u.b
 	slopes := u.instance(u.drift...)

@@ -60,6 +60,7 @@ const (
 	Skewed      Cause = "closure"     // the terms that the closure neglects have grown large
 	Marginal    Cause = "threshold"   // some neurons fire and some do not
 	Escape      Cause = "escape"      // noise alone carries neurons away from a mean that is at rest
+	CurvedInput Cause = "input"       // the input enters nonlinearly, and its fluctuations move the mean
 	Correlation Cause = "correlation" // dmf drops correlations that matter
 )
 

@@ -3,6 +3,7 @@ package theory
 import (
 	"math"
 
+	"github.com/fnsim/fnsim/network/internal/closure"
 	"github.com/fnsim/fnsim/network/internal/measure"
 )
 
@@ -14,6 +15,7 @@ const (
 	mostQuietSkew = 0.75 // the same without a spike, whose mere shift in time skews the variable
 	mostLaterSkew = 1    // the same after a second spike, since errors add up
 	mostEcho      = 1.5  // the echo, over the largest √ρ
+	mostShift     = 0.25 // the mean's shift by the input's fluctuations, in units of the largest standard deviation
 	mostBend      = 0.45 // the closure's correction to the rate of relaxation, over twice that rate
 	leastRenewals = 3    // of the variance, before a mean that has spiked is taken to be at rest
 	leastBarrier  = 11   // -ln of the share of neurons that may escape from rest
@@ -24,14 +26,15 @@ const (
 // course follows the shape of the distribution of a cluster's first variable.
 type course struct {
 	skew, echo excess
-	low, high  float64 // of the mean
+	shifts     []excess // by variable, if the input enters nonlinearly
+	low, high  float64  // of the mean
 	rest       rest
 	approach   approach
 	cycles     cycles
 }
 
-func newCourse(mean float64) course {
-	return course{low: mean, high: mean, rest: rest{mean: mean}, cycles: cycles{mean: mean}, approach: approach{height: math.Inf(-1)}}
+func newCourse(l closure.Layout, mean float64) course {
+	return course{shifts: make([]excess, l.Echo-l.Shift), low: mean, high: mean, rest: rest{mean: mean}, cycles: cycles{mean: mean}, approach: approach{height: math.Inf(-1)}}
 }
 
 // excess watches a shadow against a scale that only grows. The shadow is too
@@ -86,6 +89,9 @@ func (r *run) inspectCourse(w *watcher, now []float64, lane, m int, time float64
 	s.skew.see(time, skew, limit*limit*widest*widest*widest)
 	if c.HasEcho() {
 		s.echo.see(time, fields[c.Echo*pitch], mostEcho*mostEcho*s.total.largest[0])
+	}
+	for p := range s.shifts {
+		s.shifts[p].see(time, fields[(c.Shift+p)*pitch], mostShift*mostShift*s.local.largest[p])
 	}
 
 	gap, spread, height := mean-w.rule.Threshold, w.spread.of(now), math.NaN()
@@ -145,6 +151,11 @@ func (r *run) judgeCourse(p *point, m int) {
 	}
 	if s.echo.over {
 		s.doubt(measure.Correlation, s.echo.since, math.Sqrt(s.echo.square/s.total.largest[0]), 0)
+	}
+	for v, shift := range s.shifts {
+		if shift.over {
+			s.doubt(measure.CurvedInput, shift.since, math.Sqrt(shift.square/s.local.largest[v]), 0)
+		}
 	}
 	if firing.Fired {
 		s.doubt(measure.Marginal, firing.Time, 1-firing.Fraction, mostMissed)

@@ -23,6 +23,7 @@ type matrix struct {
 
 	work                     []float64 // rows: J R, the pools, the inflows
 	pool, links, local, gain product
+	heard                    []float64 // by cluster
 }
 
 // product is a sparse product whose weights come from the mail, or are fixed.
@@ -42,7 +43,7 @@ func (p *product) apply(dst, src, mail []float64) {
 }
 
 func newMatrix(t *tiled, compiler *axpy.Compiler) *matrix {
-	x := &matrix{tiled: t, start: t.length, pitch: (t.side + 7) / 8 * 8}
+	x := &matrix{tiled: t, start: t.length, pitch: (t.side + 7) / 8 * 8, heard: make([]float64, len(t.closures))}
 	t.length += t.side * x.pitch
 	t.placement.matrix = func(i, j int) int { return x.start + i*x.pitch + j }
 	x.work = machine.Floats((t.side + 2*len(t.closures)) * x.pitch)
@@ -82,8 +83,10 @@ func (x *matrix) deliver(y []float64) {
 	clear(x.work)
 	x.pool.apply(x.work, r, x.mail)
 	x.links.apply(x.work, x.work, nil)
+	x.hear()
 	for i, u := range x.units {
 		box, mail, n := &x.codes[u.cluster].mail, x.mail[x.mailBase[i]:], x.closures[u.cluster].N
+		mail[box.heard*Lanes] = x.heard[u.cluster]
 		pair := box.rho
 		for p := range n {
 			mail[(box.inflow+p)*Lanes] = x.work[x.inflowRow(u.cluster)+u.row+p]
@@ -92,6 +95,24 @@ func (x *matrix) deliver(y []float64) {
 				pair++
 			}
 		}
+	}
+}
+
+// hear finds the variance of the coupling to each cluster that needs it: the
+// inflow's row, pooled and weighted as the rows of R were.
+func (x *matrix) hear() {
+	clear(x.heard)
+	for _, link := range x.circuit.Links {
+		if !x.closures[link.To].HasShift() {
+			continue
+		}
+		inflow, message, sum := x.work[x.inflowRow(link.To):], x.codes[link.From].mail.message, 0.0
+		for i := x.firstUnit[link.From]; i < x.firstUnit[link.From+1]; i++ {
+			for q := range x.closures[link.From].N {
+				sum += x.mail[x.mailBase[i]+(message+q)*Lanes] * inflow[x.units[i].row+q]
+			}
+		}
+		x.heard[link.To] += link.Weight * sum / float64(x.unitsIn(link.From))
 	}
 }
 

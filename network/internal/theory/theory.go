@@ -62,7 +62,7 @@ func SizeOf(c *circuit.Circuit, m Method) Size {
 		if m.Depth != closure.MeansOnly {
 			n += len(cluster.Kind.Drawn)
 		}
-		layout := closure.NewLayout(n, m.Depth, true)
+		layout := closure.NewLayout(n, m.Depth, true, false)
 		if m.PerNeuron { // a neuron's γ is its block of R
 			units = cluster.Size
 			size.Equations += units * float64(n)

@@ -22,7 +22,7 @@ func newSigns(l closure.Layout, order int, mean float64) signs {
 		return signs{steps: make([]stepError, l.N)}
 	}
 	return signs{
-		steps: make([]stepError, l.N+2), course: newCourse(mean),
+		steps: make([]stepError, l.N+2), course: newCourse(l, mean),
 		local: newDefiniteness(l.N, mostNegative(order)), total: newDefiniteness(l.N, mostNegative(order)),
 	}
 }

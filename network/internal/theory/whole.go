@@ -143,6 +143,7 @@ func (w *whole) withMatrix(y []*graph.Node, units []*closure.Unit) []*graph.Node
 	var variables []variable
 	var slopes []*graph.Node
 	var inflow [][]*graph.Node // by column of R, then by cluster
+	var owns [][]*graph.Node   // by unit: the inflow to its own columns
 	for i, u := range w.units {
 		var own []*graph.Node
 		for p := range units[i].N {
@@ -150,7 +151,20 @@ func (w *whole) withMatrix(y []*graph.Node, units []*closure.Unit) []*graph.Node
 			inflow = append(inflow, w.receive(false, func(n int) *graph.Node { return b.Dot(units[n].Readout, rows(n, u.row+p)) }))
 			own = append(own, inflow[u.row+p][u.cluster])
 		}
-		slopes = append(slopes, units[i].Slopes(own, nil)...)
+		owns = append(owns, own)
+	}
+	for i, u := range w.units {
+		heard := b.Const(0)
+		if units[i].HasShift() {
+			heard = w.receive(false, func(n int) *graph.Node {
+				sum := b.Const(0)
+				for q, slope := range units[n].Readout {
+					sum = b.Add(sum, b.Mul(slope, inflow[w.units[n].row+q][u.cluster]))
+				}
+				return sum
+			})[u.cluster]
+		}
+		slopes = append(slopes, units[i].Slopes(owns[i], heard)...)
 	}
 	product := func(v variable, j int) *graph.Node {
 		unit := units[v.unit]
