@@ -3,6 +3,7 @@ package network
 import (
 	"testing"
 
+	"github.com/fnsim/fnsim/network/internal/checkpoint"
 	"github.com/fnsim/fnsim/network/internal/wire"
 )
 
@@ -13,7 +14,7 @@ func BenchmarkOverhead(b *testing.B) {
 	j := Job{must(New(paper(100, 0.01, 0.1))), Options{Method: Langevin, Duration: 200, Trials: 16}}
 	s := e.newShelf(must(newPlan(j.Network, j.Options, 1e9)))
 	simulation := e.langevin.Compile(&s.Request, 0, false)
-	tally := must(simulation.Block(b.Context(), 0, 16, 1, func(float64) {}))
+	tally := must(simulation.Block(b.Context(), 0, 16, 1, &checkpoint.Monitor{Progress: func(float64) {}}))
 	s.put(s.wholeAddress(), &unit{Tally: tally})
 
 	b.Run("task", func(b *testing.B) { // read the job, and encode the tally

@@ -115,10 +115,14 @@ func (e *Engine) batchTask(batch []*point) task {
 		requests, work = append(requests, &p.plan.Request), work+p.plan.work()
 	}
 	return task{work, func(ctx context.Context, progress func(float64)) {
-		records, errs := e.theory.Run(ctx, requests, batch[0].plan.method, progress)
+		monitor := e.newMonitor(batch, address{}, work, progress)
+		records, errs := e.theory.Run(ctx, requests, batch[0].plan.method, monitor)
 		for i, p := range batch {
 			p.outcome, p.err = records[i], errs[i]
 			p.finish(ctx)
+		}
+		if ctx.Err() == nil {
+			monitor.Discard()
 		}
 	}}
 }

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/fnsim/fnsim/network/internal/checkpoint"
 	"github.com/fnsim/fnsim/network/internal/langevin"
 )
 
@@ -54,15 +55,20 @@ func (e *Engine) trialTasks(p *point, threads int) iter.Seq[task] {
 		var failed atomic.Bool
 		turn := make(chan struct{})
 		close(turn)
-		add := func(first, end int, tally func(context.Context, func(float64)) (*langevin.Tally, error), kept bool) bool {
+		add := func(first, end int, tally func(context.Context, *checkpoint.Monitor) (*langevin.Tally, error), kept bool) bool {
 			mine, next := turn, make(chan struct{})
 			turn = next
 			return yield(task{work * float64(end-first), func(ctx context.Context, progress func(float64)) {
 				defer close(next)
-				made, err := tally(ctx, progress)
+				a := address{First: first, End: end}
+				monitor := e.newMonitor([]*point{p}, a, work*float64(max(end-first, blockTrials)), progress)
+				made, err := tally(ctx, monitor)
 				if <-mine; p.err == nil {
-					m.take(ctx, address{First: first, End: end}, made, err, kept)
+					m.take(ctx, a, made, err, kept)
 					failed.Store(p.err != nil)
+				}
+				if p.err == nil || ctx.Err() == nil {
+					monitor.Discard()
 				}
 			}})
 		}
@@ -73,14 +79,14 @@ func (e *Engine) trialTasks(p *point, threads int) iter.Seq[task] {
 		for more := true; more && first < until && !failed.Load(); {
 			start, end := first, min(first+m.unitTrials, until)
 			if u := m.keptUnit(start, end); u != nil {
-				more = add(start, end, func(_ context.Context, progress func(float64)) (*langevin.Tally, error) {
-					progress(1)
+				more = add(start, end, func(_ context.Context, monitor *checkpoint.Monitor) (*langevin.Tally, error) {
+					monitor.Progress(1)
 					return u.Tally, u.err()
 				}, true)
 			} else {
 				end = min(start+blockTrials, until)
-				more = add(start, end, func(ctx context.Context, progress func(float64)) (*langevin.Tally, error) {
-					return m.simulation.Block(ctx, start, end-start, threads, progress)
+				more = add(start, end, func(ctx context.Context, monitor *checkpoint.Monitor) (*langevin.Tally, error) {
+					return m.simulation.Block(ctx, start, end-start, threads, monitor)
 				}, false)
 			}
 			first = end

@@ -57,6 +57,7 @@ type policy struct {
 	unitWork float64 // the most in a unit of several blocks; it alone changes the bits
 
 	long        float64 // work that is too much to lose
+	diskRate    float64 // the bytes that can be saved in a nanosecond
 	denseRate   float64 // bytes per unit of work, at which a sweep's point is kept whole for good
 	answerRate  float64 // the same for its answers,
 	answerFloor float64 // on top of this many bytes
@@ -69,7 +70,7 @@ type policy struct {
 
 func defaultPolicy() policy {
 	return policy{
-		unitWork: 1e9, long: 1e9, denseRate: 1e-5, answerRate: 1e-3, answerFloor: 4096,
+		unitWork: 1e9, long: 1e9, diskRate: 0.2, denseRate: 1e-5, answerRate: 1e-3, answerFloor: 4096,
 		splitWork: 60e9, roomyBytes: 512e6, fewPoints: 64, arrayBytes: 16e9,
 	}
 }

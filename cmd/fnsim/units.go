@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -127,6 +128,13 @@ func (u *units) close(interrupted bool) {
 	}
 }
 
+// taskUnits is a task's network.Units, which holds its checkpoints. It sends nothing on.
+type taskUnits struct{ *store.Store }
+
+func (taskUnits) Sends(float64) bool { return false }
+
+func (taskUnits) Send(context.Context, [][]byte, func(float64)) error { return errors.ErrUnsupported }
+
 const taskName = "slurm-task"
 
 // taskCommand is what each task of a job array runs.
@@ -142,10 +150,12 @@ func taskCommand() *cobra.Command {
 			var engine *network.Engine
 			var refusal error
 			err = slurm.Task(cmd.Context(), args[0], index, func(ctx context.Context, job []byte, host slurm.Host) ([]byte, error) {
-				if once.Do(func() { engine, refusal = network.NewEngine(network.Config{Threads: host.Cores}) }); refusal != nil {
+				if once.Do(func() {
+					engine, refusal = network.NewEngine(network.Config{Threads: host.Cores, Units: taskUnits{host.Store}})
+				}); refusal != nil {
 					return nil, refusal
 				}
-				return []byte("receipt"), engine.Compute(ctx, job, host.Keep)
+				return []byte("receipt"), engine.Compute(ctx, job, host.Store.Put)
 			})
 			if err != nil {
 				return failure{fmt.Errorf("fnsim: %w", err)}

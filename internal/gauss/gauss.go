@@ -47,6 +47,9 @@ func (g *Generator) NewSource() *Source {
 	return s
 }
 
+// State returns all that the streams' future depends on, to be saved or restored.
+func (s *Source) State() *[4 * Lanes]float64 { return (*[4 * Lanes]float64)(s.state) }
+
 // Seed starts one lane's stream. Any two different keys give unrelated streams.
 func (s *Source) Seed(lane int, seed, trial, stream uint64) {
 	// Each step can be undone, so different keys give different states. After two

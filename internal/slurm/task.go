@@ -24,8 +24,8 @@ type Compute func(ctx context.Context, job []byte, host Host) ([]byte, error)
 
 // Host is what a task offers to a job.
 type Host struct {
-	Cores int                              // more than 1 if the task has fewer units than cores
-	Keep  func(key store.Key, data []byte) // stores a further result, no later than the job's own
+	Cores int          // more than 1 if the task has fewer units than cores
+	Store *store.Store // for further results, which are saved no later than the job's own
 }
 
 // Task computes one task's share of a batch, a unit to each of its cores, and
@@ -50,8 +50,9 @@ func Task(ctx context.Context, batchFile string, index int, compute Compute) err
 	finished := store.Open(dir, store.Options{
 		Warn:  func(message string) { fmt.Fprintln(os.Stderr, "warning:", message) },
 		Limit: -1, // results have no other way home
-		// Run left out what older packs hold, so a thousand tasks need not read them.
-		Since: submitted.Add(-time.Minute),
+		// Run left out what packs from before its first array hold, so a thousand
+		// tasks need not read them. Later ones may hold what a killed task saved.
+		Since: oldestBeside(batchFile, submitted).Add(-time.Minute),
 	})
 	defer finished.Close()
 	if err := cmp.Or(dir.Check(), finished.Refresh()); err != nil {
@@ -62,7 +63,7 @@ func Task(ctx context.Context, batchFile string, index int, compute Compute) err
 
 	var group errgroup.Group
 	group.SetLimit(cores())
-	host := Host{Cores: max(1, cores()/max(1, len(share))), Keep: finished.Put}
+	host := Host{Cores: max(1, cores()/max(1, len(share))), Store: finished}
 	for _, unit := range share {
 		group.Go(func() error {
 			if err := cmp.Or(ctx.Err(), finished.Err()); err != nil {
@@ -81,6 +82,17 @@ func Task(ctx context.Context, batchFile string, index int, compute Compute) err
 	}
 	err = group.Wait()
 	return cmp.Or(finished.Flush(), err)
+}
+
+// oldestBeside returns the earliest of a time and those of the files in a file's folder.
+func oldestBeside(path string, oldest time.Time) time.Time {
+	entries, _ := os.ReadDir(filepath.Dir(path))
+	for _, entry := range entries {
+		if info, err := entry.Info(); err == nil && info.ModTime().Before(oldest) {
+			oldest = info.ModTime()
+		}
+	}
+	return oldest
 }
 
 // awaitFile returns the time of a file, which a node may see later than the

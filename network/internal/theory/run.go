@@ -2,10 +2,12 @@ package theory
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"github.com/fnsim/fnsim/integrators"
 	"github.com/fnsim/fnsim/internal/machine"
+	"github.com/fnsim/fnsim/network/internal/checkpoint"
 	"github.com/fnsim/fnsim/network/internal/closure"
 	"github.com/fnsim/fnsim/network/internal/measure"
 	"github.com/fnsim/fnsim/network/internal/timeline"
@@ -14,18 +16,17 @@ import (
 // run is a batch of requests on their way, one in each lane.
 type run struct {
 	*stepper
-	state    *placement
-	view     *view
-	line     *timeline.Timeline
-	lanes    int
-	points   []*point
-	alive    int
-	fused    *fused // one of these two is the stepper's system
-	tiled    *tiled
-	columns  *columns
-	cells    []float64 // by row, then column, then point
-	progress func(float64)
-	reported float64 // the time that progress has been told of
+	state   *placement
+	view    *view
+	line    *timeline.Timeline
+	lanes   int
+	points  []*point
+	alive   int
+	fused   *fused // one of these two is the stepper's system
+	tiled   *tiled
+	columns *columns
+	cells   []float64 // by row, then column, then point
+	monitor *checkpoint.Monitor
 
 	y, previous []float64
 	lastSlope   []float64 // of the last stage of the last step
@@ -41,7 +42,7 @@ type point struct {
 	lane     int
 	record   *Record
 	clusters []watcher
-	err      error
+	failure  string // why it has stopped
 }
 
 func (c *Compiler) newRun(requests []*measure.Request, m Method) *run {
@@ -83,8 +84,12 @@ func (r *run) march(ctx context.Context) error {
 	}
 	period := r.line.CheckPeriod()
 	var span timeline.Span
-	for walker, spans := r.line.Walk(), 0; r.alive > 0 && walker.Next(&span, period); spans++ {
-		if r.fused != nil {
+	walker := r.line.Walk()
+	if err := r.resume(&walker); err != nil {
+		return err
+	}
+	for spans := 0; r.alive > 0 && walker.Next(&span, period); spans++ {
+		if span.Fresh = span.Fresh || spans == 0; r.fused != nil {
 			r.fusedSteps(&span)
 		} else if err := r.tiledSteps(ctx, &span); err != nil {
 			return err
@@ -112,10 +117,26 @@ func (r *run) march(ctx context.Context) error {
 	return r.report(ctx, r.line.Duration)
 }
 
+// resume goes on from a checkpoint, given the parts of the state that are the stepping's own.
+func (r *run) resume(parts ...any) error {
+	parts = append(parts, &r.y, &r.watch, &r.cells)
+	if r.tiled != nil && r.tiled.past != nil {
+		parts = append(parts, r.tiled.past)
+	}
+	for _, p := range r.points {
+		parts = append(parts, &p.clusters, &p.record.Firings, &p.failure)
+	}
+	err := r.monitor.Resume(parts...)
+	for _, p := range r.points {
+		if p.failure != "" {
+			r.alive--
+		}
+	}
+	return err
+}
+
 func (r *run) report(ctx context.Context, time float64) error {
-	r.progress((time - r.reported) / r.line.Duration)
-	r.reported = time
-	return ctx.Err()
+	return r.monitor.Reached(ctx, time/r.line.Duration)
 }
 
 // recordStart records the first row, given the middle of the first step.
@@ -148,7 +169,7 @@ func (r *run) tiledSteps(ctx context.Context, span *timeline.Span) error {
 		r.y, r.previous, r.spare = next, r.y, r.previous
 		r.lastSlope = slopes[len(slopes)-1]
 		r.watchStep(r.start, r.h)
-		if err := ctx.Err(); err != nil {
+		if err := r.monitor.Overdue(ctx); err != nil {
 			return err
 		}
 	}
@@ -159,8 +180,8 @@ func (r *run) tiledSteps(ctx context.Context, span *timeline.Span) error {
 func (r *run) finish(cause error) ([]*Record, []error) {
 	records, errs := make([]*Record, len(r.points)), make([]error, len(r.points))
 	for i, p := range r.points {
-		if errs[i] = p.err; p.err == nil {
-			errs[i] = cause
+		if errs[i] = cause; p.failure != "" {
+			errs[i] = errors.New(p.failure)
 		}
 		if errs[i] != nil {
 			continue
@@ -195,7 +216,7 @@ func (r *run) blame(p *point, score func(index int) float64, fail func(cluster, 
 	highest := math.Inf(-1)
 	r.moments(func(index, cluster, i, j int) {
 		s := score(index + p.lane)
-		if s <= highest && p.err != nil {
+		if s <= highest && p.failure != "" {
 			return
 		}
 		names := r.state.closures[cluster].Variables
@@ -205,7 +226,7 @@ func (r *run) blame(p *point, score func(index int) float64, fail func(cluster, 
 		} else if j >= 0 {
 			what = "the covariance of " + names[i] + " and " + names[j]
 		}
-		highest, p.err = s, fail(p.Circuit.Clusters[cluster].Name, what)
+		highest, p.failure = s, fail(p.Circuit.Clusters[cluster].Name, what).Error()
 	})
 	r.alive--
 	for m := range p.clusters {
