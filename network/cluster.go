@@ -136,7 +136,7 @@ func addNoise(c *circuit.Cluster, model *Model, noise Noise, label string) ([]*g
 	}
 	if noise.PerNeuron != nil {
 		var err error
-		if noise.Strength, err = rootMeanSquare(noise.PerNeuron, c.Size); err != nil {
+		if noise.Strength, err = strengthOf(noise.PerNeuron, c.Size); err != nil {
 			return nil, err
 		}
 		if noise.Strength > 0 {
@@ -185,17 +185,15 @@ func addStrength(c *circuit.Cluster, name string, strength float64) *graph.Node 
 	return &graph.Node{Op: graph.Symbol, Name: name}
 }
 
-// rootMeanSquare is the one strength that the mean-field methods use for a list.
-func rootMeanSquare(list []float64, size float64) (float64, error) {
+// strengthOf is the one strength that the mean-field methods use for a list.
+func strengthOf(list []float64, size float64) (float64, error) {
 	if float64(len(list)) != size {
 		return 0, fmt.Errorf("lists %d strengths, but size is %v: give one for each neuron, or a single number", len(list), size)
 	}
-	sum := 0.0
 	for i, beta := range list {
 		if notNegative("", beta) != nil {
 			return 0, notNegative(item(i), beta)
 		}
-		sum += beta * beta
 	}
-	return math.Sqrt(sum / size), nil
+	return rootMeanSquare(list), nil
 }

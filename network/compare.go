@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/fnsim/fnsim/network/internal/measure"
+	"github.com/fnsim/fnsim/network/internal/timeline"
 )
 
 // Comparison sets a theory beside a direct simulation.
@@ -26,7 +27,8 @@ type Difference struct {
 
 	Theory, Direct float64 // NaN where a side never fired
 	// Percent is the difference over the simulation's value. A firing time is
-	// measured from Options.FiringAfter, and a fraction against 1. A mean is
+	// measured against its delay after Options.FiringAfter, up to 20 local jitters
+	// or 100 steps, whichever is more. A fraction is measured against 1. A mean is
 	// measured against at least its local standard deviation, and a covariance
 	// against at least the product of its two standard deviations.
 	Percent float64
@@ -120,7 +122,12 @@ func (c *comparer) firing(m int) {
 		c.add(m, Difference{Quantity: quantity, Theory: theory, Direct: direct}, theory-direct, scale, stderr)
 	}
 	if t.Fired && d.Fired {
-		scalar("time", t.Time, d.Time, d.Time-c.direct.plan.FiringAfter, d.Stderr.Time)
+		// The delay alone would excuse any error in a firing that comes late.
+		scale := min(d.Time-c.direct.plan.FiringAfter, max(100*c.direct.plan.options.Dt, 20*d.JitterLocal))
+		if math.IsNaN(scale) {
+			scale = 100 * c.direct.plan.options.Dt
+		}
+		scalar("time", t.Time, d.Time, scale, d.Stderr.Time)
 		if c.theory.plan.options.Method != Means {
 			scalar("jitter_local", t.JitterLocal, d.JitterLocal, d.JitterLocal, d.Stderr.JitterLocal)
 			scalar("jitter_global", t.JitterGlobal, d.JitterGlobal, d.JitterGlobal, d.Stderr.JitterGlobal)
@@ -131,22 +138,32 @@ func (c *comparer) firing(m int) {
 	}
 }
 
-// course compares a series at the simulation's rows.
-func (c *comparer) course(s measure.Series) {
-	rootMeanSquare := func(values []float64) float64 {
-		sum := 0.0
-		for _, v := range values {
-			sum += v * v
-		}
-		return math.Sqrt(sum / float64(len(values)))
+func rootMeanSquare(values []float64) float64 {
+	sum := 0.0
+	for _, v := range values {
+		sum += v * v
 	}
-	line, key := c.direct.plan.Line, s.Key(c.direct.plan.Circuit)
-	direct, stderr := c.direct.values(s, 0, line.Rows), make([]float64, line.Rows)
-	c.direct.outcome.Errors(stderr, s)
-	theory, gaps := make([]float64, line.Rows), make([]float64, line.Rows)
-	for row := range theory {
-		theory[row] = c.theory.at(s, line.RowTime(row))
-		gaps[row] = theory[row] - direct[row]
+	return math.Sqrt(sum / float64(len(values)))
+}
+
+// course compares a series at the rows that both runs have. Between its rows
+// nothing is known of either.
+func (c *comparer) course(s measure.Series) {
+	ours, theirs, key := c.theory.plan.Line, c.direct.plan.Line, s.Key(c.direct.plan.Circuit)
+	allTheory, allDirect, errs := c.theory.values(s, 0, ours.Rows), c.direct.values(s, 0, theirs.Rows), make([]float64, theirs.Rows)
+	c.direct.outcome.Errors(errs, s)
+	var theory, direct, gaps, stderr []float64
+	for i, j := 0, 0; i < ours.Rows && j < theirs.Rows; {
+		switch a, b := ours.RowTime(i), theirs.RowTime(j); {
+		case timeline.Same(a, b):
+			theory, direct = append(theory, allTheory[i]), append(direct, allDirect[j])
+			gaps, stderr = append(gaps, allTheory[i]-allDirect[j]), append(stderr, errs[j])
+			i, j = i+1, j+1
+		case a < b:
+			i++
+		default:
+			j++
+		}
 	}
 	d := Difference{Quantity: key, Series: true, Theory: rootMeanSquare(theory), Direct: rootMeanSquare(direct)}
 	// A mean or a covariance may be zero throughout, so each has a floor from the variances.
@@ -155,7 +172,7 @@ func (c *comparer) course(s measure.Series) {
 		if _, recorded := c.direct.plan.keys()[variance.Key(c.direct.plan.Circuit)]; !recorded {
 			return 0
 		}
-		return math.Sqrt(rootMeanSquare(c.direct.values(variance, 0, line.Rows)))
+		return math.Sqrt(rootMeanSquare(c.direct.values(variance, 0, theirs.Rows)))
 	}
 	floor := size(measure.Gamma, s.P)
 	if s.Quantity != measure.Mu {

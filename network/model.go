@@ -75,9 +75,12 @@ func NewModel(spec ModelSpec) (*Model, error) {
 	if m.init, err = override(make([]Value, len(kind.Variables)), kind.Variables, spec.Init, "variable"); err != nil {
 		return nil, within(err, "init")
 	}
-	if kind.Output, err = m.stateExpression(cmp.Or(spec.Output, kind.Variables[0])); err != nil {
+	output, err := m.stateExpression(cmp.Or(spec.Output, kind.Variables[0]))
+	if err != nil {
 		return nil, within(err, "output")
 	}
+	rewritten, switches := stimulus.FindSwitches(kind.Params, output)
+	kind.Output, kind.Switches = rewritten[0], append(kind.Switches, switches...)
 	if err := m.parseFiringRule(); err != nil {
 		return nil, err
 	}

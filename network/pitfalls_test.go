@@ -103,6 +103,7 @@ func TestNothingIsRoundedToTheGrid(t *testing.T) {
 		{integral, Samples([]float64{0.33, 0.36}, []float64{2, 2}), 2, 0.1, 0.06},
 		{integral, Expression("1.02 <= t < 1.07"), 2, 0.1, 0.05},
 		{integral, Expression("heaviside(2*t - 2.04)"), 2, 0.1, 0.98},
+		{integral, Expression("abs(t - 1.025) < 0.015"), 2, 0.1, 0.03},
 		{switched, Stimulus{}, 2, 0.1, 0.05},
 	} {
 		for _, o := range everyWay(Options{Duration: c.duration, Dt: c.dt, Trials: 2}) {

@@ -21,6 +21,7 @@ type plan struct {
 	method    theory.Method // unless it is Langevin
 	dimension int
 	keys      func() map[string]measure.Series
+	doubts    func() []measure.Doubt
 
 	stateBytes  float64 // of one run, or one block of trials
 	recordBytes float64 // of what it measures
@@ -39,7 +40,7 @@ func newPlan(n *Network, o Options, memory float64) (*plan, error) {
 	}
 	p := &plan{network: n, options: o, method: methodOf(o)}
 	p.Circuit, p.Scheme, p.FiringAfter = &n.circuit, scheme, *o.FiringAfter
-	p.keys = sync.OnceValue(p.indexKeys)
+	p.keys, p.doubts = sync.OnceValue(p.indexKeys), sync.OnceValue(p.findDoubts)
 	if err := p.checkMethod(); err != nil {
 		return nil, within(err, "method")
 	}
@@ -89,6 +90,11 @@ func (p *plan) layOutTime() error {
 		c := &p.Circuit.Clusters[i]
 		if pulses += c.Stimulus.Pulses(o.Duration); pulses > maxPulses {
 			return fieldf("duration", "takes in %.3g pulses, and the limit is %d: shorten it, or give the train of cluster %q a longer period or a count", pulses, maxPulses, c.Name)
+		}
+		for _, train := range c.Stimulus.Trains {
+			if err := checkWidth(train.Width, o.Duration); err != nil {
+				return fieldf("duration", "is too long for the train of cluster %q, whose %w", c.Name, err)
+			}
 		}
 		wave := c.Stimulus.Until(o.Duration)
 		p.Waves, edges = append(p.Waves, wave), append(wave.AppendEdges(edges), c.SwitchTimes()...)

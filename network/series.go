@@ -58,16 +58,11 @@ func (p *plan) chooseSeries() ([]measure.Series, error) {
 			chosen = append(chosen, s)
 			continue
 		}
-		spelt := p.spellOut(pattern)
-		for key, s := range byKey {
-			if matches(spelt, key) {
-				chosen = append(chosen, s)
-			}
+		if chosen = p.appendMatches(chosen, byKey, pattern); len(chosen) == before {
+			chosen = p.appendMatches(chosen, byKey, p.spellOut(pattern))
 		}
-		if p.hasCovariances() && (pattern == "*" || strings.HasPrefix(pattern, "cov")) {
-			if chosen = p.appendCovariances(chosen, spelt); len(chosen)-before > mostCovariances {
-				return nil, fieldf(item(i), `%q matches more than %d series: name the pairs that you need, such as "cov.1.x.*"`, pattern, mostCovariances)
-			}
+		if len(chosen)-before > mostCovariances+len(byKey) {
+			return nil, fieldf(item(i), `%q matches more than %d series: name the pairs that you need, such as "cov.1.x.*"`, pattern, mostCovariances)
 		}
 		if len(chosen) == before {
 			return nil, within(p.explainMissing(pattern, offered), item(i))
@@ -80,9 +75,21 @@ func (p *plan) chooseSeries() ([]measure.Series, error) {
 	return slices.Compact(chosen), nil
 }
 
-// appendCovariances appends the Cov series that match, stopping soon after too many have.
-func (p *plan) appendCovariances(chosen []measure.Series, pattern string) []measure.Series {
-	clusters, limit := p.Circuit.Clusters, len(chosen)+mostCovariances
+func (p *plan) appendMatches(chosen []measure.Series, byKey map[string]measure.Series, pattern string) []measure.Series {
+	for key, s := range byKey {
+		if matches(pattern, key) {
+			chosen = append(chosen, s)
+		}
+	}
+	if p.hasCovariances() && (pattern == "*" || strings.HasPrefix(pattern, "cov")) {
+		return p.appendCovariances(chosen, pattern, mostCovariances+len(byKey))
+	}
+	return chosen
+}
+
+// appendCovariances appends the Cov series that match, stopping soon after most have.
+func (p *plan) appendCovariances(chosen []measure.Series, pattern string, most int) []measure.Series {
+	clusters, limit := p.Circuit.Clusters, len(chosen)+most
 	fixed, _, _ := strings.Cut(pattern, "*")
 	for m := range clusters {
 		for i, variable := range clusters[m].Kind.Variables {
@@ -147,7 +154,7 @@ func (p *plan) findSeries(key string) (measure.Series, error) {
 		return s, nil
 	}
 	offered := p.offered(p.options.Method)
-	if _, known = p.lookUp(p.index(offered), key); known || p.hasCovariances() && len(p.appendCovariances(nil, key)) > 0 && !strings.Contains(key, "*") {
+	if _, known = p.lookUp(p.index(offered), key); known || p.hasCovariances() && len(p.appendCovariances(nil, p.spellOut(key), 1)) > 0 && !strings.Contains(key, "*") {
 		return s, fmt.Errorf("%q was not recorded: add it to record in the run's options", key)
 	}
 	return s, p.explainMissing(key, offered)
@@ -171,7 +178,8 @@ func (p *plan) spellOut(key string) string {
 			continue
 		}
 		parts[i] = equation.Canonical(part)
-		if index, err := strconv.Atoi(part); err == nil && index >= 1 && index <= len(p.Circuit.Clusters) {
+		isCluster := i == 0 || parts[0] == "cov" && i%2 == 1
+		if index, err := strconv.Atoi(part); isCluster && err == nil && index >= 1 && index <= len(p.Circuit.Clusters) {
 			parts[i] = p.Circuit.Clusters[index-1].Name
 		}
 	}

@@ -36,10 +36,18 @@ func Pulse(amplitude, start, width float64) Stimulus {
 func Pulses(amplitude, width float64, times []float64) Stimulus {
 	s := Stimulus{err: cmp.Or(finite("amplitude", amplitude), notNegative("width", width))}
 	for i, start := range times {
-		s.err = cmp.Or(s.err, within(finite(item(i), start), "times"))
+		s.err = cmp.Or(s.err, within(finite(item(i), start), "times"), checkWidth(width, start))
 		s.parts.Boxes = append(s.parts.Boxes, stimulus.Box{Amplitude: amplitude, Start: start, End: start + width})
 	}
 	return s
+}
+
+// checkWidth refuses a pulse whose area would be lost to the rounding of its edges.
+func checkWidth(width, time float64) error {
+	if least := 1e-10 * math.Abs(time); width > 0 && width < least {
+		return fieldf("width", "is %v, which rounding would spoil at t = %v: make it at least %.2g, and lower the amplitude to match", width, time, least)
+	}
+	return nil
 }
 
 // Train is count pulses, one each period from start. A count of zero goes on

@@ -7,18 +7,26 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/fnsim/fnsim/network/internal/circuit"
 	"github.com/fnsim/fnsim/network/internal/measure"
 )
 
-// stepsPerPeriod is the fewest fixed steps that follow one period of a sine.
-const stepsPerPeriod = 8
-
 // doubts adds to a run's own doubts those that its plan alone gives.
-func (r *Result) doubts() []measure.Doubt {
-	doubts, p := slices.Clone(r.outcome.Doubts()), r.plan
+func (r *Result) doubts() []measure.Doubt { return slices.Concat(r.outcome.Doubts(), r.plan.doubts()) }
+
+func (p *plan) findDoubts() (doubts []measure.Doubt) {
+	jumps := map[*circuit.Kind]bool{}
+	corrected := p.options.Method == Langevin && p.Circuit.Stratonovich != p.Scheme.Stratonovich()
 	for m := range p.Circuit.Clusters {
-		if !p.Scheme.Adaptive() && p.Circuit.Clusters[m].Stimulus.ShortestPeriod() < stepsPerPeriod*p.options.Dt {
+		if !p.Scheme.Adaptive() && !p.Waves[m].Resolved(p.options.Dt, p.options.Duration) {
 			doubts = append(doubts, measure.Doubt{Cause: measure.CoarseStep, Cluster: m})
+		}
+		kind := p.Circuit.Clusters[m].Kind
+		if _, known := jumps[kind]; !known {
+			jumps[kind] = corrected && kind.NoiseMayJump()
+		}
+		if jumps[kind] {
+			doubts = append(doubts, measure.Doubt{Cause: measure.JumpingNoise, Cluster: m})
 		}
 	}
 	return doubts
@@ -64,6 +72,11 @@ func (p *plan) describe(d measure.Doubt) (trouble, remedy string) {
 	case measure.Kink:
 		return "the equations have a kink (abs, min, max, heaviside or a condition on the state), which the expansion cannot see",
 			simulate + ", or a smooth function such as sigmoid"
+	case measure.JumpingNoise:
+		if remedy = `use integrator = "euler-maruyama"`; p.Circuit.Stratonovich {
+			remedy = `use integrator = "heun"`
+		}
+		return "the noise has a condition on its own variable, and if it jumps there this integrator cannot be corrected to the network's calculus", remedy
 	case measure.Marginal:
 		return "the mean turns back so near the threshold that some neurons fire and others do not, which one Gaussian cannot describe", simulate
 	case measure.Escape:

@@ -165,13 +165,18 @@ func (e *expansion) average(h *graph.Node) *graph.Node {
 		return h
 	}
 	b, hessian := e.b, e.hessian(h)
+	hasRoot := slices.ContainsFunc(graph.Sorted(hessian...), func(n *graph.Node) bool { return n.Op == graph.Pow || n.Op == graph.Sqrt })
 	for p, q := range e.layout.Pairs() {
 		pair := e.layout.Pair(p, q)
 		gamma := b.Symbol(gammaSymbol(pair))
 		if p == q {
 			gamma = b.Scale(0.5, gamma)
 		}
-		h = b.Add(h, b.Mul(hessian[pair], gamma))
+		term := b.Mul(hessian[pair], gamma)
+		if hasRoot { // whose derivatives are infinite at zero, where the variance often is zero too
+			term = b.Select(b.Apply(graph.Equal, gamma, b.Const(0)), b.Const(0), term)
+		}
+		h = b.Add(h, term)
 	}
 	return h
 }

@@ -23,9 +23,10 @@ const (
 type code struct {
 	row
 	role
-	common  []int // the variables that have the cluster's common noise
-	kernels []*kernel.Kernel
-	fixed   *graph.Formula // of the cluster's size, its weight to itself, and its parameters
+	common      []int // the variables that have the cluster's common noise
+	outputJumps bool  // at a time that is an edge
+	kernels     []*kernel.Kernel
+	fixed       *graph.Formula // of the cluster's size, its weight to itself, and its parameters
 }
 
 // writer writes a code's programs.
@@ -43,7 +44,7 @@ type writer struct {
 }
 
 func (c *Compiler) compile(kind *circuit.Kind, r role, scheme integrators.Scheme, stratonovich, wide bool) *code {
-	return c.codes.Get(fmt.Sprint(kind.Key, r, scheme.Name(), stratonovich, wide), func() *code {
+	return c.codes.Get(fmt.Sprintln(kind.Key, r, scheme.Name(), stratonovich, wide), func() *code {
 		b := graph.NewBuilder()
 		symbols := slices.Concat([]string{"cluster:size", "cluster:self"}, kind.Params)
 		w := &writer{
@@ -51,6 +52,7 @@ func (c *Compiler) compile(kind *circuit.Kind, r role, scheme integrators.Scheme
 			b:    b, kind: kind, scheme: scheme, wide: wide, size: b.Symbol(symbols[0]), self: b.Symbol(symbols[1]),
 			drift: kind.DriftIn(b, stratonovich, scheme.Stratonovich()),
 		}
+		w.outputJumps = graph.Mentions(stimulus.Middle, kind.Output)
 		w.begin()
 		w.arrive(w.load(0, w.variables), true)
 		w.writeSurvey()

@@ -18,6 +18,7 @@ import (
 	"github.com/fnsim/fnsim/internal/kernel"
 	"github.com/fnsim/fnsim/network/internal/axpy"
 	"github.com/fnsim/fnsim/network/internal/cache"
+	"github.com/fnsim/fnsim/network/internal/checkpoint"
 	"github.com/fnsim/fnsim/network/internal/circuit"
 	"github.com/fnsim/fnsim/network/internal/delay"
 	"github.com/fnsim/fnsim/network/internal/measure"
@@ -86,11 +87,12 @@ func Bytes(r *measure.Request) float64 {
 // Simulation is a compiled request. It is safe for concurrent use.
 type Simulation struct {
 	*measure.Request
-	seed       uint64
-	keepSpikes bool
-	generator  *gauss.Generator
-	wide       bool
-	width      int // trials in a block
+	seed        uint64
+	keepSpikes  bool
+	generator   *gauss.Generator
+	wide        bool
+	width       int  // trials in a block
+	outputJumps bool // at an edge
 
 	codes  []*code     // by cluster
 	fixed  [][]float64 // by cluster: the values of code.fixed
@@ -121,6 +123,7 @@ func (c *Compiler) Compile(r *measure.Request, seed uint64, keepSpikes bool) *Si
 		code := c.compile(cluster.Kind, role, r.Scheme, network.Stratonovich, s.wide)
 		fixed := make([]float64, code.fixed.Len())
 		code.fixed.Evaluate(fixed, append([]float64{cluster.Size, self[m]}, cluster.Params...))
+		s.outputJumps = s.outputJumps || code.outputJumps
 		s.codes, s.fixed = append(s.codes, code), append(s.fixed, fixed)
 	}
 	var terms axpy.Terms
@@ -137,9 +140,8 @@ func (c *Compiler) Compile(r *measure.Request, seed uint64, keepSpikes bool) *Si
 }
 
 // Block simulates count trials from first, which is a multiple of BlockTrials.
-// It uses up to the given number of threads, and calls progress with each further
-// fraction of the block that it has done.
-func (s *Simulation) Block(ctx context.Context, first, count, threads int, progress func(float64)) (*Tally, error) {
+// It uses up to the given number of threads.
+func (s *Simulation) Block(ctx context.Context, first, count, threads int, monitor *checkpoint.Monitor) (*Tally, error) {
 	s.mutex.Lock()
 	var b *block
 	if last := len(s.idle) - 1; last >= 0 {
@@ -149,7 +151,7 @@ func (s *Simulation) Block(ctx context.Context, first, count, threads int, progr
 	if b == nil {
 		b = s.newBlock()
 	}
-	tally, err := b.run(ctx, first, count, threads, progress)
+	tally, err := b.run(ctx, first, count, threads, monitor)
 	s.mutex.Lock()
 	s.idle = append(s.idle, b)
 	s.mutex.Unlock()

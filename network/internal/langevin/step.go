@@ -7,45 +7,75 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/fnsim/fnsim/network/internal/checkpoint"
 	"github.com/fnsim/fnsim/network/internal/measure"
 	"github.com/fnsim/fnsim/network/internal/timeline"
 )
 
-func (b *block) run(ctx context.Context, first, count, threads int, progress func(float64)) (*Tally, error) {
+func (b *block) run(ctx context.Context, first, count, threads int, monitor *checkpoint.Monitor) (*Tally, error) {
 	b.first, b.active, b.threads, b.tally = first, count, threads, b.newTally(count)
 	defer func() { b.tally = nil }()
 	b.reset()
 	b.recordRow(0)
+	walker := b.Line.Walk()
+	if err := monitor.Resume(append(b.state(), &walker)...); err != nil {
+		return nil, err
+	}
 	// Look up from the work every few milliseconds.
-	work := b.Circuit.Neurons() + float64(len(b.Circuit.Links))
-	breath, steps, reported := max(1, int(2e5/work)), 0, 0.0
+	breath, steps := int(2e5/(b.Circuit.Neurons()+float64(len(b.Circuit.Links)))), 0
 	period := b.Line.CheckPeriod()
 	var span timeline.Span
-	for walker := b.Line.Walk(); walker.Next(&span, period); {
+	for walker.Next(&span, period) {
+		if span.Fresh && b.outputJumps { // the last step left the outputs from before the edge
+			b.clock[clockNext], b.clock[clockMiddle] = span.Start, span.Start+span.H/2
+			b.pass(primeKernel)
+		}
 		for i := range span.Steps {
-			if err := b.step(span.Time(i), span.H, span.FromGrid); err != nil {
+			err := b.step(span.Time(i), span.H, span.FromGrid)
+			if err == nil && breath == 0 {
+				err = monitor.Overdue(ctx)
+			}
+			if err != nil {
 				return nil, err
 			}
-			if steps++; steps%breath == 0 {
-				progress((span.Time(i+1) - reported) / b.Line.Duration)
-				if reported = span.Time(i + 1); ctx.Err() != nil {
-					return nil, ctx.Err()
-				}
-			}
 		}
+		end := span.Time(span.Steps)
 		if span.Row >= 0 {
 			b.recordRow(span.Row)
 		}
 		if span.EndsOn(period) {
-			b.checkPace(span.Time(span.Steps))
+			b.checkPace(end)
 		}
 		if span.EndsOn(measure.FlushPeriod) {
 			b.eachBand((*block).flush)
 		}
+		if steps += span.Steps; steps > breath {
+			if err := monitor.Reached(ctx, end/b.Line.Duration); err != nil {
+				return nil, err
+			}
+			steps = 0
+		}
 	}
-	progress(1 - reported/b.Line.Duration)
 	b.finish()
-	return b.tally, nil
+	return b.tally, monitor.Reached(ctx, 1)
+}
+
+// state lists what one step leaves for the next.
+func (b *block) state() []any {
+	parts := []any{b.tally, &b.lastRow, &b.inbox, &b.sums, b.shared.source.State(), &b.shared.rest, &b.shared.sd}
+	if b.past != nil {
+		parts = append(parts, b.past)
+	}
+	for _, band := range b.bands {
+		parts = append(parts, band.noise.source.State(), &band.noise.rest, &band.noise.sd)
+	}
+	for m := range b.pools {
+		p := &b.pools[m]
+		if parts = append(parts, &p.neurons, &p.last, &p.triggers, &p.firings, &p.pace); p.past != nil {
+			parts = append(parts, p.past)
+		}
+	}
+	return parts
 }
 
 func (b *block) flush(band *band) {

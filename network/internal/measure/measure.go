@@ -54,14 +54,15 @@ type Cause string
 
 // The causes.
 const (
-	CoarseStep  Cause = "step"        // the step is too large for the dynamics
-	Indefinite  Cause = "covariance"  // a covariance is no longer positive semi-definite
-	Kink        Cause = "kink"        // the equations have a kink, which the closure cannot see
-	Skewed      Cause = "closure"     // the terms that the closure neglects have grown large
-	Marginal    Cause = "threshold"   // some neurons fire and some do not
-	Escape      Cause = "escape"      // noise alone carries neurons away from a mean that is at rest
-	CurvedInput Cause = "input"       // the input enters nonlinearly, and its fluctuations move the mean
-	Correlation Cause = "correlation" // dmf drops correlations that matter
+	CoarseStep   Cause = "step"        // the step is too large for the dynamics
+	Indefinite   Cause = "covariance"  // a covariance is no longer positive semi-definite
+	Kink         Cause = "kink"        // the equations have a kink, which the closure cannot see
+	Skewed       Cause = "closure"     // the terms that the closure neglects have grown large
+	Marginal     Cause = "threshold"   // some neurons fire and some do not
+	Escape       Cause = "escape"      // noise alone carries neurons away from a mean that is at rest
+	JumpingNoise Cause = "calculus"    // the drift cannot be corrected for noise that jumps with the state
+	CurvedInput  Cause = "input"       // the input enters nonlinearly, and its fluctuations move the mean
+	Correlation  Cause = "correlation" // dmf drops correlations that matter
 )
 
 // Doubt is the first sign of one kind of trouble in one cluster.

@@ -29,7 +29,7 @@ func NewExpression(text string, n *graph.Node) Expression {
 }
 
 // FindSwitches finds the comparisons that are linear in t and otherwise depend
-// only on the parameters, such as t > start. It returns the roots with those
+// only on the parameters, such as t > start, or are so but for one abs. It returns the roots with those
 // comparisons made at the middle of the step, and the times at which they switch.
 func FindSwitches(params []string, roots ...*graph.Node) (rewritten, switches []*graph.Node) {
 	b := graph.NewBuilder()
@@ -40,7 +40,7 @@ func FindSwitches(params []string, roots ...*graph.Node) (rewritten, switches []
 		switch n.Op {
 		case graph.Symbol:
 			return n != t && !slices.Contains(params, n.Name)
-		case graph.Add, graph.Sub, graph.Neg, graph.Less, graph.LessEq:
+		case graph.Add, graph.Sub, graph.Neg, graph.Abs, graph.Less, graph.LessEq:
 			return false
 		case graph.Mul:
 			return timed[n.Args[0]] && timed[n.Args[1]]
@@ -53,9 +53,25 @@ func FindSwitches(params []string, roots ...*graph.Node) (rewritten, switches []
 		if n.Op != graph.Less && n.Op != graph.LessEq || !timed[n] || bent[n] {
 			return nil
 		}
-		gap := b.Sub(n.Args[0], n.Args[1])
-		atZero := b.Substitute(map[string]*graph.Node{Time: b.Const(0)}, gap)[0]
-		switches = append(switches, b.Neg(b.Div(atZero, b.Derivative(gap, t))))
+		gaps := []*graph.Node{b.Sub(n.Args[0], n.Args[1])}
+		folds := slices.DeleteFunc(graph.Sorted(n), func(n *graph.Node) bool { return n.Op != graph.Abs || !timed[n] })
+		if len(folds) > 1 {
+			return nil
+		} else if len(folds) == 1 {
+			unfold := func(sign float64) *graph.Node {
+				return b.Rewrite(func(n *graph.Node) *graph.Node {
+					if n == folds[0] {
+						return b.Scale(sign, n.Args[0])
+					}
+					return nil
+				}, gaps[0])[0]
+			}
+			gaps = []*graph.Node{unfold(1), unfold(-1)}
+		}
+		for _, gap := range gaps {
+			atZero := b.Substitute(map[string]*graph.Node{Time: b.Const(0)}, gap)[0]
+			switches = append(switches, b.Neg(b.Div(atZero, b.Derivative(gap, t))))
+		}
 		return b.Substitute(map[string]*graph.Node{Time: b.Symbol(Middle)}, n)[0]
 	}, roots...)
 	return rewritten, switches

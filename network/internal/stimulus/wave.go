@@ -75,6 +75,21 @@ func (w *Wave) At(t, middle float64) float64 {
 	return value
 }
 
+// Resolved reports whether steps of dt follow the wave: a sine has eight of them in
+// a period, and a formula is close to a parabola over a step, at steps all through the run.
+func (w *Wave) Resolved(dt, duration float64) bool {
+	const stepsPerPeriod, looks, golden = 8, 256, 0.381966011250105
+	miss, low, high := 0.0, math.Inf(1), math.Inf(-1)
+	for look := 0.0; look < looks && len(w.parts.Expressions) > 0; look++ {
+		start := math.Floor(duration/dt*look/looks) * dt
+		at := func(theta float64) float64 { return w.At(start+theta*dt, start+dt/2) }
+		first, middle, last, between := at(0), at(0.5), at(1), at(golden)
+		parabola := first + golden*(4*middle-3*first-last+golden*2*(first-2*middle+last))
+		miss, low, high = miss+math.Abs(between-parabola)/looks, min(low, first, middle, between), max(high, first, middle, between)
+	}
+	return w.parts.ShortestPeriod() >= stepsPerPeriod*dt && !(miss > 0.01*(high-low)+1e-12*math.Abs(high) && miss > 0)
+}
+
 // Shown returns the value to record at time t: the one just after an edge that
 // t meets, to within rounding. The last of a list of samples is shown too.
 func (w *Wave) Shown(t float64) float64 {

@@ -3,6 +3,7 @@ package theory
 import (
 	"context"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 
@@ -18,18 +19,20 @@ const looksPerStep = 8
 type adapter struct {
 	*run
 	zero, next []float64
-	// A step's error is judged against the largest size that each moment has had.
-	// Means and covariances differ by orders of magnitude, so each class has its
-	// own floor, a millionth of its largest member.
-	classes [2][]int
-	sizes   []float64
-	row     int
-	skews   []int // the third cumulants
+	// A step longer than dt must keep the tolerance relative to each moment's recent
+	// size, however small. That cannot be had of a moment that is rising from zero, or
+	// is all rounding. So a step of dt or less need only keep it relative to the largest
+	// size that the moment has had, or to a millionth of the largest in its class: the
+	// means, or the covariances.
+	classes       [2][]int
+	recent, sizes []float64
+	row           int
+	skews         []int // the third cumulants
 }
 
 // adapt integrates from edge to edge, so that no step straddles one.
 func (r *run) adapt(ctx context.Context) error {
-	a := &adapter{run: r, zero: r.vector(), next: r.vector(), sizes: r.vector(), row: 1}
+	a := &adapter{run: r, zero: r.vector(), next: r.vector(), recent: r.vector(), sizes: r.vector(), row: 1}
 	r.moments(func(index, _, _, q int) {
 		class := min(q+1, 1)
 		a.classes[class] = append(a.classes[class], index)
@@ -41,21 +44,25 @@ func (r *run) adapt(ctx context.Context) error {
 		}
 	}
 	longest, h, now, attempts := a.longestStep(), r.line.Dt, 0.0, 0.0
+	known := 0 // slopes: the last of one step is the first of the next, but not across an edge
+	if err := r.resume(&h, &now, &attempts, &known, &a.slopes[0], &a.recent, &a.sizes, &a.row); err != nil {
+		return err
+	}
 	for _, stop := range append(slices.Clip(r.line.Edges), r.line.Duration) {
-		known := 0 // slopes: the last of one step is the first of the next, but not across an edge
-		for ; now < stop && r.alive > 0; attempts++ {
+		for now < stop && r.alive > 0 {
 			r.start, r.h = now, min(h, longest)
 			arrives := now+1.01*r.h >= stop
 			if arrives {
 				r.h = stop - now
 			}
-			ratio := a.try(known)
-			if known = 1; !arrives || !(ratio <= 1) {
-				h = r.scheme.Resize(r.h, ratio)
+			strict, lenient := a.try(known)
+			good := strict <= 1 || lenient <= 1 && r.h <= 1.02*r.line.Dt
+			if known = 1; !arrives || !good {
+				h = max(r.scheme.Resize(r.h, strict), min(r.line.Dt, r.scheme.Resize(r.h, lenient)))
 			}
-			if ratio <= 1 {
+			if good {
 				if now += r.h; arrives {
-					now = stop
+					now, known = stop, 0
 				}
 				a.accept(now)
 			}
@@ -65,6 +72,7 @@ func (r *run) adapt(ctx context.Context) error {
 			if int(attempts)%measure.FlushPeriod == 0 {
 				measure.Flush(r.y)
 			}
+			attempts++
 			if err := r.report(ctx, now); err != nil {
 				return err
 			}
@@ -86,12 +94,13 @@ func (a *adapter) longestStep() float64 {
 	return longest
 }
 
-// try takes a step into a.next, and returns its error as a multiple of the tolerance.
-func (a *adapter) try(known int) float64 {
+// try takes a step into a.next, and returns its error as a multiple of the
+// tolerance, by both standards.
+func (a *adapter) try(known int) (strict, lenient float64) {
 	next, slopes := integrators.Step(a.scheme, a.stepper, a.y, append(a.taken[:0], a.slopes[:known]...))
 	a.next, a.spare = next, a.next
 	errs := integrators.Estimate(a.scheme, a.stepper, a.zero, slopes)
-	ratio, floor := 0.0, 0.0
+	floor := 0.0
 	for _, class := range a.classes {
 		floor = 1e-24
 		for _, i := range class {
@@ -99,13 +108,16 @@ func (a *adapter) try(known int) float64 {
 			floor = max(floor, a.sizes[i], math.Abs(a.next[i]))
 		}
 		if !measure.Finite(floor) {
-			return math.NaN()
+			return math.NaN(), math.NaN()
 		}
 		for _, i := range class {
-			ratio = max(ratio, math.Abs(errs[i])/max(a.sizes[i], math.Abs(a.next[i]), 1e-6*floor))
+			a.recent[i] = max(a.recent[i]/2, math.Abs(a.y[i])) // which carries it through a change of sign
+			size, err := math.Abs(a.next[i]), math.Abs(errs[i])/a.state.Tolerance
+			strict, lenient = max(strict, err/max(a.recent[i], size, 1e-280)), max(lenient, err/max(a.sizes[i], size, 1e-6*floor))
 		}
 	}
-	return max(ratio/a.state.Tolerance, a.skewError(errs, floor))
+	skew := a.skewError(errs, floor)
+	return max(strict, skew), max(lenient, skew)
 }
 
 // skewError keeps the third cumulants stable, with a loose tolerance of their own.
@@ -134,15 +146,15 @@ func (a *adapter) accept(end float64) {
 	p := a.points[0]
 	for m := range p.clusters {
 		mean := a.path.arc(a.view.field(m, 0))
-		for look, before := 0, mean.From; look < looksPerStep; look++ {
-			from, to := float64(look)/looksPerStep, float64(look+1)/looksPerStep
+		from, before := 0.0, mean.From
+		for to := range looks(mean) {
 			after, _ := mean.At(to)
 			spread, _ := a.path.at(p.clusters[m].spread, to)
 			a.raisePeak(p, m, after, spread)
 			if p.clusters[m].trigger.Crosses(before, after) {
 				a.cross(p, m, from, to, after, spread)
 			}
-			before = after
+			from, before = to, after
 		}
 	}
 	for ; a.row < a.line.Rows && (a.line.RowTime(a.row) <= end || timeline.Same(a.line.RowTime(a.row), end)); a.row++ {
@@ -150,6 +162,26 @@ func (a *adapter) accept(end float64) {
 	}
 	a.inspect(end, a.h, nil)
 	a.slopes[0], a.slopes[last] = a.slopes[last], a.slopes[0]
+}
+
+// looks yields the fractions of a step at which to look at a mean: evenly spaced
+// ones, and those where it turns, so that no peak lies between two.
+func looks(mean integrators.Arc) iter.Seq[float64] {
+	return func(yield func(float64) bool) {
+		rising := mean.FromSlope > 0
+		for look := 1.0; look <= looksPerStep; look++ {
+			from, to := (look-1)/looksPerStep, look/looksPerStep
+			if _, slope := mean.At(to); slope > 0 != rising {
+				turn := bisect(from, to, func(theta float64) bool { _, slope := mean.At(theta); return slope > 0 == rising })
+				if rising = !rising; !yield(turn) {
+					return
+				}
+			}
+			if !yield(to) {
+				return
+			}
+		}
+	}
 }
 
 // giveUp fails the run when its steps have shrunk to nothing.

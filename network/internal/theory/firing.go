@@ -110,7 +110,7 @@ func (r *run) startWatching(p *point) {
 func (r *run) watchStep(start, h float64) {
 	now, traced := r.view.see(&r.seen[0], r.y, nil), false
 	for _, p := range r.points {
-		for m := 0; m < len(p.clusters) && p.err == nil; m++ {
+		for m := 0; m < len(p.clusters) && p.failure == ""; m++ {
 			w, at := &p.clusters[m], r.view.field(m, 0)+p.lane
 			before, mean, spread := w.mean, now[at], w.spread.of(now)
 			if w.mean = mean; !measure.Finite(math.Abs(mean) + math.Abs(spread)) {
@@ -157,14 +157,7 @@ func (r *run) cross(p *point, m int, from, to, mean, spread float64) {
 		return
 	}
 	arc := r.path.arc(r.view.field(m, 0) + p.lane)
-	for range 52 {
-		middle := (from + to) / 2
-		if value, _ := arc.At(middle); value < w.trigger.Level {
-			from = middle
-		} else {
-			to = middle
-		}
-	}
+	to = bisect(from, to, func(theta float64) bool { value, _ := arc.At(theta); return value < w.trigger.Level })
 	time, firing := r.path.start+to*r.path.h, &p.record.Firings[m]
 	if !w.trigger.Rise(w.rule, time) {
 		return
@@ -184,6 +177,18 @@ func (r *run) cross(p *point, m int, from, to, mean, spread float64) {
 	w.inSpike, *r.watched(p, m, watchPeak) = true, 0
 	r.raisePeak(p, m, mean, spread)
 	r.inspectFiring(p, m, to)
+}
+
+// bisect returns the fraction of a step, from one to another, at which early stops holding.
+func bisect(from, to float64, early func(float64) bool) float64 {
+	for range 52 {
+		if middle := (from + to) / 2; early(middle) {
+			from = middle
+		} else {
+			to = middle
+		}
+	}
+	return to
 }
 
 // endSpike takes the fraction that fired from the peak of W in the reported spike.

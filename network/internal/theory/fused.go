@@ -29,7 +29,7 @@ type fused struct {
 
 func (c *Compiler) newFused(s *structure, requests []*measure.Request, lanes int) *fused {
 	first := requests[0]
-	code := c.wholes.Get(fmt.Sprint(structureKey(first, s.Method), lanes), func() *wholeCode {
+	code := c.wholes.Get(fmt.Sprintln(structureKey(first, s.Method), lanes), func() *wholeCode {
 		return compileWhole(s, first.Scheme, lanes, c.backend)
 	})
 	f := &fused{requests: requests, scheme: first.Scheme, lanes: lanes, varies: code.timed}

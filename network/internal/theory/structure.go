@@ -39,7 +39,7 @@ func (c *Compiler) newStructure(network *circuit.Circuit, m Method) *structure {
 		if i > 0 && kind == network.Clusters[i-1].Kind && listens[i] == listens[i-1] {
 			s.closures = append(s.closures, s.closures[i-1])
 		} else {
-			key := fmt.Sprint(kind.Key, m.Depth, network.Stratonovich, listens[i])
+			key := fmt.Sprintln(kind.Key, m.Depth, network.Stratonovich, listens[i])
 			s.closures = append(s.closures, c.closures.Get(key, func() *closure.Closure {
 				return closure.New(kind, m.Depth, network.Stratonovich, listens[i])
 			}))

@@ -15,6 +15,7 @@ import (
 	"github.com/fnsim/fnsim/internal/kernel"
 	"github.com/fnsim/fnsim/network/internal/axpy"
 	"github.com/fnsim/fnsim/network/internal/cache"
+	"github.com/fnsim/fnsim/network/internal/checkpoint"
 	"github.com/fnsim/fnsim/network/internal/circuit"
 	"github.com/fnsim/fnsim/network/internal/closure"
 	"github.com/fnsim/fnsim/network/internal/delay"
@@ -97,9 +98,9 @@ func isWhole(c *circuit.Circuit, m Method) bool {
 // structureKey is equal for small systems that differ only in their numbers.
 func structureKey(r *measure.Request, m Method) string {
 	var key strings.Builder
-	fmt.Fprint(&key, m.Depth, r.Scheme.Name(), r.Circuit.Stratonovich)
+	fmt.Fprintln(&key, m.Depth, r.Scheme.Name(), r.Circuit.Stratonovich, len(r.Circuit.Clusters), len(r.Circuit.Links))
 	for i := range r.Circuit.Clusters {
-		key.WriteString("\n" + r.Circuit.Clusters[i].Kind.Key)
+		key.WriteString(r.Circuit.Clusters[i].Kind.Key + "\n")
 	}
 	for _, link := range r.Circuit.Links {
 		key.WriteByte(byte(link.To)) // a whole system has fewer than 256 clusters
@@ -113,7 +114,7 @@ func structureKey(r *measure.Request, m Method) string {
 func BatchKey(r *measure.Request, m Method) string {
 	const mostEdges = 1000
 	if line := r.Line; !r.Scheme.Adaptive() && len(line.Edges) <= mostEdges && isWhole(r.Circuit, m) {
-		key := fmt.Append(nil, structureKey(r, m), line.Duration, line.Dt, line.Sample, line.Edges)
+		key := fmt.Appendln(nil, structureKey(r, m), line.Duration, line.Dt, line.Sample, line.Edges)
 		for _, s := range r.Series { // and fewer than 256 variables
 			key = append(key, byte(s.Quantity), byte(s.Cluster), byte(s.P), byte(s.Q), byte(s.Other))
 		}
@@ -123,11 +124,10 @@ func BatchKey(r *measure.Request, m Method) string {
 }
 
 // Run integrates up to Lanes requests that have the same BatchKey. Each gets a
-// record or an error, which does not depend on the others. It calls progress
-// with each further fraction of the run that it has done.
-func (c *Compiler) Run(ctx context.Context, requests []*measure.Request, m Method, progress func(float64)) ([]*Record, []error) {
+// record or an error, which does not depend on the others.
+func (c *Compiler) Run(ctx context.Context, requests []*measure.Request, m Method, monitor *checkpoint.Monitor) ([]*Record, []error) {
 	r := c.newRun(requests, m)
-	r.progress = progress
+	r.monitor = monitor
 	var err error
 	if r.scheme.Adaptive() {
 		err = r.adapt(ctx)

@@ -96,7 +96,7 @@ func (t *tiled) formGroups(c *Compiler) {
 	for m, cl := range t.closures {
 		r := role{cl, t.sends[m]}
 		if groups[r] == nil {
-			key := fmt.Sprint(cl.Kind.Key, cl.Layout, t.circuit.Stratonovich, t.PerNeuron, r.sends)
+			key := fmt.Sprintln(cl.Kind.Key, cl.Layout, t.circuit.Stratonovich, t.PerNeuron, r.sends)
 			code := c.tiles.Get(key, func() *tileCode { return compileTile(t.structure, cl, r.sends, c.backend) })
 			groups[r] = &group{code: code, stride: cl.Fields * Lanes}
 			t.groups = append(t.groups, groups[r])

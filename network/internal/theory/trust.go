@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fnsim/fnsim/internal/graph"
+	"github.com/fnsim/fnsim/network/internal/circuit"
 	"github.com/fnsim/fnsim/network/internal/closure"
 	"github.com/fnsim/fnsim/network/internal/measure"
 )
@@ -60,7 +62,7 @@ func (r *run) inspect(time, h float64, lastSlope []float64) {
 	}
 	for m, c := range v.closures {
 		for _, p := range r.points {
-			if p.err != nil {
+			if p.failure != "" {
 				continue
 			}
 			w, base, total := &p.clusters[m], v.base[m]+p.lane, 0.0
@@ -129,9 +131,26 @@ func (r *run) judge(p *point, m int) {
 			s.doubt(measure.Kink, 0, 1, 0)
 		}
 		r.judgeCourse(p, m)
+		s.judgeThreshold(&p.Circuit.Clusters[m])
 	}
 	for _, d := range s.doubts {
 		d.Cluster = m
 		p.record.Doubted = append(p.record.Doubted, d)
+	}
+}
+
+// judgeThreshold doubts a threshold that bends within one standard deviation of a
+// drawn parameter, since the spread takes it to be straight.
+func (s *signs) judgeThreshold(c *circuit.Cluster) {
+	const mostCurve = 0.25
+	for i, p := range c.Kind.Drawn {
+		at := func(sds float64) float64 {
+			params := slices.Clone(c.Params)
+			params[p] += sds * c.ParamSD[i]
+			return c.Kind.FiringRule(params).Threshold
+		}
+		if graph.Mentions(c.Kind.Params[p], c.Kind.Threshold) {
+			s.doubt(measure.Skewed, 0, ratio(at(1)+at(-1)-2*at(0), math.Abs(at(1)-at(-1))), mostCurve)
+		}
 	}
 }
