@@ -62,6 +62,9 @@ func Compare(theory, direct *Result, tolerance float64) (*Comparison, error) {
 			}
 		}
 	}
+	if err := cmp.Or(theory.failure(), direct.failure()); err != nil {
+		return nil, err
+	}
 	if len(c.rows) == 0 {
 		return nil, errors.New("there is nothing to compare: nothing fired, and the runs recorded no mu, gamma or rho in common")
 	}
