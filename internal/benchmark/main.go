@@ -44,6 +44,9 @@ func benchmark(only string, repeats int) error {
 	}
 	defer os.RemoveAll(folder)
 	b := &bench{folder: folder, repeats: repeats, filter: filter}
+	if err := os.Setenv("CGO_ENABLED", "0"); err != nil { // as the README installs it
+		return err
+	}
 	if _, err := execute("", "go", "build", "-o", b.path("fnsim"), "./cmd/fnsim"); err != nil {
 		return err
 	}
