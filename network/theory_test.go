@@ -173,7 +173,7 @@ func linearNetwork(random *rand.Rand, listed bool) (d Declaration, first []int, 
 		for j, b := range all {
 			c, slope, noise := d.Clusters[a.cluster], 0.0, 0.0
 			if a.cluster == b.cluster && a.neuron == b.neuron {
-				slope, noise = local[a.cluster%2][2*a.p+b.p], math.Pow(c.Noise.PerNeuron[a.neuron], 2)
+				slope, noise = local[a.cluster%2][2*a.p+b.p], c.Noise.PerNeuron[a.neuron]*c.Noise.PerNeuron[a.neuron]
 			} else {
 				slope = gain[a.cluster%2][a.p] * d.Coupling[a.cluster][b.cluster] / d.Clusters[b.cluster].Size * readout[b.cluster%2][b.p]
 			}
@@ -251,7 +251,7 @@ func TestWAndZFollowFromTheMoments(t *testing.T) {
 		level, row := 1+0.5826*sd*math.Sqrt(0.002), 45
 		for key, want := range map[string]float64{
 			"1.above_" + scope: above(0.9),
-			"1.rate_" + scope:  level / (sd * math.Sqrt(2*math.Pi*math.Pow(0.9, 3))) * math.Exp(-math.Pow(level-0.9, 2)/(2*sd*sd*0.9)),
+			"1.rate_" + scope:  level / (sd * math.Sqrt(2*math.Pi*0.9*0.9*0.9)) * math.Exp(-(level-0.9)*(level-0.9)/(2*sd*sd*0.9)),
 		} {
 			near(t, key, must(r.Series(key))[row], want, sigmas*must(r.Stderr(key))[row])
 		}

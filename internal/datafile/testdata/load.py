@@ -36,7 +36,8 @@ same(exact["t"], T)
 same(np.array(exact["E.mu.x"], float), MU)
 same(np.loadtxt("numbers.csv", delimiter=",", skiprows=1).T, [T, MU])
 
-for name, x in (("empty", []), ("hole", [1, np.nan, 2])):
+columns: dict[str, list[float]] = {"empty": [], "hole": [1, np.nan, 2]}
+for name, x in columns.items():
     same(pd.read_csv(name + ".csv")["x"].to_numpy(float), x)
     same(pd.read_json(name + ".json")["x"].to_numpy(float), x)
     same(np.load(name + ".npz")["x"], x)

@@ -17,10 +17,11 @@ def expect(name: str, reading: str) -> str:
 for kind in "i1 i2 i4 i8 u1 u2 u4 u8 f2 f4 f8".split():
     last = 200 if kind[0] == "u" else -6
     for end, mark in (("little", "<"), ("big", ">")):
-        for order in "CF":
+        rows = np.array([[1, 2, 3], [4, 5, last]], mark + kind)
+        for order, laid in (("C", rows), ("F", np.asfortranarray(rows))):
             np.save(
                 expect(f"{kind}{end}{order}.npy", f"[[1 2 3] [4 5 {last}]]"),
-                np.array([[1, 2, 3], [4, 5, last]], mark + kind, order=order))
+                laid)
 
 for name, array, reading in [
     ("bool", np.eye(2) > 0, "[[1 0] [0 1]]"),

@@ -43,7 +43,7 @@ func (c *Closure) Apply(b *graph.Builder, s Setting) *Unit {
 	for p, name := range c.Variables {
 		s.Symbols[name] = s.State[p]
 	}
-	for pair, gamma := range s.State[c.Gamma:c.Layout.Rho] {
+	for pair, gamma := range s.State[c.Gamma:c.Rho] {
 		s.Symbols[gammaSymbol(pair)] = gamma
 	}
 	if s.Define == nil {
@@ -75,7 +75,7 @@ func (u *Unit) column(matrix []*graph.Node, q int) []*graph.Node {
 }
 
 func (u *Unit) gamma(q int) []*graph.Node { return u.column(u.State[u.Gamma:], q) }
-func (u *Unit) rho(q int) []*graph.Node   { return u.column(u.Setting.Rho, q) }
+func (u *Unit) rho(q int) []*graph.Node   { return u.column(u.Rho, q) }
 
 // Message returns (u ρ)_q: the covariance of the unit's average output with its
 // average of variable q.

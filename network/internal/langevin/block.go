@@ -113,7 +113,7 @@ func (s *Simulation) newBlock() *block {
 		*p = pool{
 			Cluster: &s.Circuit.Clusters[m], code: code, fixed: s.fixed[m],
 			inbox: b.inbox[m*s.pool.inbox:][:s.pool.inbox], sums: b.sums[m*s.pool.sums:][:s.pool.sums],
-			survey: machine.Floats(code.row.survey * lanes), triggers: make([]circuit.Trigger, s.width), firings: make([]trialFiring, s.width),
+			survey: machine.Floats(code.survey * lanes), triggers: make([]circuit.Trigger, s.width), firings: make([]trialFiring, s.width),
 		}
 		p.rule = p.Kind.FiringRule(p.Params)
 		rows := b.cut(p, m)
