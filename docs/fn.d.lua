@@ -37,7 +37,7 @@ local model = {}
 ---@field method string The method that was run.
 ---@field dimension integer The number of equations that were integrated, per trial.
 ---@field trusted boolean Whether the method's approximations held, as far as the run can tell.
----@field warnings string[] Sentences that say where the approximations did not hold. Standard error shows each kind once for a cluster; this has them all.
+---@field warnings string[] Sentences that say where the approximations did not hold. Standard error shows each kind once for a cluster, and within a sweep or search once for a line of the script; this has them all.
 local r = {}
 
 ---@class fn.Rows: { [integer]: table<string, any> }
@@ -245,8 +245,9 @@ function r:series(key) end
 
 ---Returns the standard error of a series, over the trials.
 ---@param key string # The key of a series: see `r:series`.
----@return number[]?
-function r:stderr(key) end
+---@param t? number # A time within the run, interpolated as by `r:at`. Default: every row.
+---@return number[]|number|nil
+function r:stderr(key, t) end
 
 ---Returns the value of a series at a time, interpolated linearly between rows.
 ---@param key string # The key of a series: see `r:series`.
@@ -283,9 +284,10 @@ function r:save_spikes(file) end
 
 ---@class fn.sweep_options
 ---@field over table<string, (number|string|boolean)[]> # The values of each name.
----@field network fn.Network|fun(p: table): fn.Network # Makes the network of a point.
----@field run fn.run_options|fun(p: table): fn.run_options # The options of `net:run`.
+---@field network? fn.Network|fun(p: table): fn.Network # Makes the network of a point. Required without `compute`.
+---@field run? fn.run_options|fun(p: table): fn.run_options # The options of `net:run`. Required without `compute`.
 ---@field measure? fun(r: fn.Result, p: table): table? # Returns the point's measures, by name. Default: each cluster's firing.
+---@field compute? fun(p: table): table? # Does all the work of a point, and returns its measures by name.
 
 ---Runs a network at every combination of some values, in parallel, and measures each result.
 ---@param options fn.sweep_options
@@ -344,10 +346,10 @@ function fn.compare(theory, direct, options) end
 ---@field by? string|string[] # Columns of `rows` whose values each get a curve. Where one of several holds a theory and `langevin`, those are a line and points of one colour.
 ---@field where? table # Keeps the `rows` that have these values, as in `{ size = 100 }`.
 ---@field label? string|string[] # For the legend: one for each `y` or series. An empty one is left out. Default: from the data.
----@field scale? number|number[] # Multiplies each `y` or series. Default: 1.
+---@field scale? number|number[] # Multiplies each `y` or series. The legend says so, unless `label` is given; with `names` and one quantity, the axis does. Default: 1.
 ---@field style? "line"|"dashed"|"dotted"|"points"|"line+points"|"steps" # One for all, or a list with one for each `y` or result. Default: from the data.
 ---@field marker? "circle"|"square"|"triangle"|"diamond"|"triangle-down"|"cross"|"plus" # Likewise: the shape of points. Default: by colour.
----@field open? boolean # Likewise: hollow markers. Default: false.
+---@field open? boolean # Likewise: hollow markers. Beside error bars or `langevin`, one `open` or `marker` for all leaves a theory a line. Default: false.
 ---@field colour? integer # Likewise: a number in the colour-blind-safe palette, from 1. Default: the next.
 ---@field group? string|number # Likewise: curves of one group share a colour.
 ---@field z? string|number[][] # The colour of a heat map: a column of `rows`, or a matrix with a row for each `y`.
@@ -381,10 +383,10 @@ function fn.plot(options) end
 ---@field by? string|string[] # Columns of `rows` whose values each get a curve. Where one of several holds a theory and `langevin`, those are a line and points of one colour.
 ---@field where? table # Keeps the `rows` that have these values, as in `{ size = 100 }`.
 ---@field label? string|string[] # For the legend: one for each `y` or series. An empty one is left out. Default: from the data.
----@field scale? number|number[] # Multiplies each `y` or series. Default: 1.
+---@field scale? number|number[] # Multiplies each `y` or series. The legend says so, unless `label` is given; with `names` and one quantity, the axis does. Default: 1.
 ---@field style? "line"|"dashed"|"dotted"|"points"|"line+points"|"steps" # One for all, or a list with one for each `y` or result. Default: from the data.
 ---@field marker? "circle"|"square"|"triangle"|"diamond"|"triangle-down"|"cross"|"plus" # Likewise: the shape of points. Default: by colour.
----@field open? boolean # Likewise: hollow markers. Default: false.
+---@field open? boolean # Likewise: hollow markers. Beside error bars or `langevin`, one `open` or `marker` for all leaves a theory a line. Default: false.
 ---@field colour? integer # Likewise: a number in the colour-blind-safe palette, from 1. Default: the next.
 ---@field group? string|number # Likewise: curves of one group share a colour.
 

@@ -15,7 +15,8 @@ func bisectBindings() []binding {
 		{manual.Entry{
 			Name:    "fn.bisect",
 			Summary: "Finds the value at which a test changes its answer, by halving an interval.",
-			Details: "The test must be true at one end and false at the other; as in Lua, nil is false.",
+			Details: "The test must be true at one end and false at the other; as in Lua, nil is false. " +
+				"For a search at each point of a sweep, call it from the `compute` of `fn.sweep`.",
 			Fields: []manual.Field{
 				manual.Need("from", "number", "One end."),
 				manual.Need("to", "number", "The other end."),

@@ -48,7 +48,8 @@ local direct = net:run{ method = "langevin", duration = 150, trials = 200 }
 			Name: "verdict.rows", Property: true, Type: "fn.Rows",
 			Summary: "The table, as rows of `cluster`, `quantity`, `theory`, `direct`, `percent`, `stderrs` and `verdict`.",
 			Details: "For a time course, `theory` and `direct` are root mean squares. The `percent` of a `time` is of its delay " +
-				"after `firing_after`, and that of a `fraction` is of the whole cluster. A row's `verdict` is `agrees`, `differs`, " +
+				"after `firing_after`, up to 20 local jitters or 100 steps, whichever is more. That of a `fraction` is of the whole cluster. " +
+				"Time courses are compared at the rows that both runs have. A row's `verdict` is `agrees`, `differs`, " +
 				"or `unclear` if there are too few trials to tell.",
 			Example: example + `fn.compare(theory, direct).rows:save("verdict.csv")`,
 		}, func(c *call) lua.LValue { return c.tableRows(unpack.The[*verdict](c.self).table(false)) }},

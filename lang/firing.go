@@ -5,10 +5,12 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	lua "github.com/yuin/gopher-lua"
 
 	"github.com/fnsim/fnsim/internal/datafile"
+	"github.com/fnsim/fnsim/internal/luavm"
 	"github.com/fnsim/fnsim/internal/suggest"
 	"github.com/fnsim/fnsim/lang/internal/manual"
 	"github.com/fnsim/fnsim/network"
@@ -31,15 +33,18 @@ func firingBindings() []binding {
 			Example: exampleDirect + "local firing = r:firing(\"E\")\nprint(firing.jitter_local, firing.stderr.jitter_local)",
 		}, func(c *call, r *result) lua.LValue {
 			if f, fired := r.Firing(r.net.cluster(c.args[0])); fired {
+				c.unfired = ""
 				return c.firingTable(f)
 			}
+			c.unfired = luavm.Where(c.L)
 			return lua.LNil
 		}),
 		onResult(manual.Entry{
 			Name:    "r:spikes",
 			Summary: "Lists every firing of a cluster's neurons, from a `langevin` run with `spikes = true`.",
-			Details: "A row takes about a kilobyte in Lua. For millions of spikes use `r:save_spikes`, or the `raster` of `fn.plot`.",
-			Params:  cluster, Type: "fn.Rows", Returns: "rows of `{ trial =, neuron =, time = }`, by trial and then by time. Trials and neurons count from 1.",
+			Details: "For a firing rate, count them: `#r:spikes(1)` is over all neurons and trials. Without noise, one neuron and one trial are enough.\n\n" +
+				"A row takes about a kilobyte in Lua. For millions of spikes use `r:save_spikes`, or the `raster` of `fn.plot`.",
+			Params: cluster, Type: "fn.Rows", Returns: "rows of `{ trial =, neuron =, time = }`, by trial and then by time. Trials and neurons count from 1.",
 			Example: exampleDirect + "local first = r:spikes(\"E\")[1]\nprint(first.trial, first.neuron, first.time)",
 		}, func(c *call, r *result) lua.LValue {
 			table := c.spikeTable(r, r.net.cluster(c.args[0]))
@@ -54,6 +59,25 @@ func firingBindings() []binding {
 			return nil
 		}),
 	}
+}
+
+// explainNil adds the likely cause to Lua's complaint about a nil, if r:firing
+// returned one on that line or just above.
+func (s *session) explainNil(err error) error {
+	const nearLines = 5
+	colon := strings.LastIndex(s.unfired, ":")
+	if err == nil || colon < 0 {
+		return err
+	}
+	asked, _ := strconv.Atoi(s.unfired[colon+1:])
+	first := firstLine(err.Error())
+	for line := asked; line <= asked+nearLines; line++ {
+		if strings.HasPrefix(first, fmt.Sprintf("%s:%d: attempt to index ", s.unfired[:colon], line)) && strings.Contains(first, "nil value") {
+			return fmt.Errorf("%s; r:firing gave nil on line %d, as the cluster never fired: allow for that, as in f and f.time%s",
+				first, asked, strings.TrimPrefix(err.Error(), first))
+		}
+	}
+	return err
 }
 
 func indices(n int) []int {

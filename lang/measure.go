@@ -18,8 +18,13 @@ func (s *sweep) measureInto(row *lua.LTable, r *result, p *lua.LTable) {
 		s.measureFiring(row, r)
 		return
 	}
-	measures := s.options.Get("measure")
-	measures.Raw = s.invoke(s.measure, s.wrap("r", r), p)
+	s.addMeasures(row, "measure", s.invoke(s.measure, s.wrap("r", r), p))
+}
+
+// addMeasures adds what the function of a field returned.
+func (s *sweep) addMeasures(row *lua.LTable, field string, returned lua.LValue) {
+	measures := s.options.Get(field)
+	measures.Raw = returned
 	if measures.Given() && (!measures.IsTable() || measures.IsList()) {
 		measures.Fail("must return its measures by name, as in { smax = r:max(\"1.sync\") }")
 	}

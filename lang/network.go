@@ -134,6 +134,7 @@ func findCluster(v unpack.Value, clusters int, find func(string) (int, error)) i
 
 func declareNetwork(c *call) lua.LValue {
 	o, fields := c.options, clusterFields()
+	checkClusterCount(o.Get("clusters"))
 	d := network.Declaration{
 		Clusters:    unpack.Each(o.Get("clusters").List(), func(v unpack.Value) network.Cluster { return c.readCluster(v.Fields(fields)) }),
 		CommonNoise: o.Get("common_noise").Number(),
@@ -144,6 +145,7 @@ func declareNetwork(c *call) lua.LValue {
 	}
 	built, err := network.New(d)
 	c.blame(o, err)
+	c.checkLabels(d.Clusters)
 	c.warn(built.Warnings()...)
 	return c.wrap("net", &net{built, built.Clusters()})
 }

@@ -39,6 +39,7 @@ func (s *session) install(L *lua.LState) {
 	for _, name := range []string{"pairs", "ipairs", "unpack"} {
 		seeThroughViews(L, L.G.Global, name)
 	}
+	announceIpairs(L)
 	for _, name := range []string{"concat", "unpack"} {
 		seeThroughViews(L, L.GetGlobal("table").(*lua.LTable), name)
 	}

@@ -144,14 +144,26 @@ func (c *courses) resultNames() []string {
 	return names
 }
 
+// axisScale is the scale that the axis states, so that the legend can keep the
+// script's names. It is 1 unless every series has one symbol and one scale.
+func (c *courses) axisScale(keys []seriesKey) float64 {
+	for i, key := range keys {
+		if c.names == nil || key.symbol() != keys[0].symbol() || c.scales[c.keys[i]] != c.scales[c.keys[0]] {
+			return 1
+		}
+	}
+	return cmp.Or(c.scales[c.keys[0]], 1)
+}
+
 // seriesLabels say only what tells the series apart, as the axis says the rest.
 func (c *courses) seriesLabels(keys []seriesKey) []string {
 	labels := make([]string, len(keys))
 	manyClusters := slices.ContainsFunc(keys, func(k seriesKey) bool { return k.cluster != keys[0].cluster })
 	manySymbols := slices.ContainsFunc(keys, func(k seriesKey) bool { return k.symbol() != keys[0].symbol() })
+	onAxis := c.axisScale(keys)
 	for i, key := range keys {
 		scale := cmp.Or(c.scales[c.keys[i]], 1)
-		if manySymbols || scale != 1 {
+		if manySymbols || scale != onAxis {
 			labels[i] = scaledLabel(key.symbol(), scale)
 		}
 		if manyClusters {
@@ -171,7 +183,10 @@ func (p *panel) addCourses(c courses) {
 	var keys []seriesKey
 	for _, key := range c.keys {
 		keys = append(keys, parseKey(key, c.results[0].net.names))
-		p.shows(keys[len(keys)-1].symbol())
+	}
+	onAxis := c.axisScale(keys)
+	for _, key := range keys {
+		p.shows(scaledLabel(key.symbol(), onAxis))
 	}
 	p.X.Label = "t"
 	styles, distinct := c.styles()

@@ -65,7 +65,9 @@ func (p *panel) addCurves(get fields) {
 			if curve.Style == "" && part.direct {
 				curve.Style = figure.Points
 			} else if curve.Style == "" {
-				curve.Style = defaultStyle(curve, y.IsText(), get("error").Given() || part.shade != part.label, len(parts) > 1, i)
+				beside := get("error").Given() || part.shade != part.label
+				marked := asksForPoints(get, curve, beside || part.theory)
+				curve.Style = defaultStyle(curve, marked, y.IsText(), beside, len(parts) > 1, i)
 			}
 			if markers := figure.Markers(); curve.Style == figure.Points && curve.Marker == "" && len(ys) > 1 && part.shade != "" {
 				curve.Marker = markers[i%len(markers)] // colour goes by group, so the shape tells one y from another
@@ -109,11 +111,18 @@ func errorBars(v unpack.Value, n int) []unpack.Value {
 	return bars
 }
 
+// asksForPoints reports whether marker or open makes points of a curve. One
+// value for all the curves spares a theory that is drawn beside a simulation.
+func asksForPoints(get fields, c figure.Curve, theory bool) bool {
+	meant := func(name string) bool { return !theory || get(name).IsTable() }
+	return c.Marker != "" && meant("marker") || c.Open && meant("open")
+}
+
 // defaultStyle draws what has error bars as points, and the rest as lines. Where
 // colour goes by group, the dash tells one y from another.
-func defaultStyle(c figure.Curve, fromRows, besidePoints, grouped bool, y int) figure.Style {
+func defaultStyle(c figure.Curve, marked, fromRows, besidePoints, grouped bool, y int) figure.Style {
 	switch {
-	case c.Error != nil, c.Marker != "", c.Open, len(c.X) == 1:
+	case c.Error != nil, marked, len(c.X) == 1:
 		return figure.Points
 	case fromRows && len(slices.Compact(slices.Clone(c.X))) < len(c.X):
 		return figure.Points // a line would zigzag

@@ -72,10 +72,10 @@ func curveFields() []manual.Field {
 			"Where one of several holds a theory and `langevin`, those are a line and points of one colour."),
 		manual.May("where", "table", "", "Keeps the `rows` that have these values, as in `{ size = 100 }`."),
 		manual.May("label", "string|string[]", "from the data", "For the legend: one for each `y` or series. An empty one is left out."),
-		manual.May("scale", "number|number[]", "1", "Multiplies each `y` or series."),
+		manual.May("scale", "number|number[]", "1", "Multiplies each `y` or series. The legend says so, unless `label` is given; with `names` and one quantity, the axis does."),
 		manual.May("style", choiceType(figure.Styles()), "from the data", "One for all, or a list with one for each `y` or result."),
 		manual.May("marker", choiceType(figure.Markers()), "by colour", "Likewise: the shape of points."),
-		manual.May("open", "boolean", "false", "Likewise: hollow markers."),
+		manual.May("open", "boolean", "false", "Likewise: hollow markers. Beside error bars or `langevin`, one `open` or `marker` for all leaves a theory a line."),
 		manual.May("colour", "integer", "the next", "Likewise: a number in the colour-blind-safe palette, from 1."),
 		manual.May("group", "string|number", "", "Likewise: curves of one group share a colour."),
 	}

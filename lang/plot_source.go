@@ -112,6 +112,7 @@ type part struct {
 	label  string
 	shade  string // parts of one shade share a colour
 	direct bool   // it is the simulation that goes with the theory of its shade
+	theory bool   // another part is its simulation
 	rows   []int
 }
 
@@ -123,8 +124,10 @@ func (data source) split(by unpack.Value, n int, pair bool) (parts []part) {
 	for _, name := range by.OneOrMore() {
 		cells := data.column(name)
 		others := slices.Compact(slices.DeleteFunc(slices.Clone(cells), func(cell datafile.Cell) bool { return cell == direct }))
-		paired := pair && len(by.OneOrMore()) > 1 && len(others) == 1 && slices.Contains(cells, direct)
+		simulated := slices.Contains(cells, direct)
+		paired := pair && len(by.OneOrMore()) > 1 && len(others) == 1 && simulated
 		for i, cell := range cells {
+			each[i].theory = each[i].theory || simulated && cell != direct
 			text := cellText(cell)
 			if cell.Kind != datafile.Text {
 				text = name.Text() + " = " + text

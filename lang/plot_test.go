@@ -77,6 +77,18 @@ func TestWhatPlotsDraw(t *testing.T) {
 		`results = dmf, series = { "A.mu.*", "A.gamma.x.x" }, scale = { 10, 1 }`: `t | μ_{x}, γ_{xx}
 "μ_{x} × 10" line 1 [0 1] [0 10]
 "γ_{xx}" line 2 [0 1] [0 0]`,
+		`results = { dmf, direct }, series = "A.mu.x", scale = 10, names = { "theory", "simulation" }`: `t | μ_{x} × 10
+"theory" line 1 [0 1] [0 10]
+"simulation" dashed 2 [0 1] [0 10]`,
+		`y = { { 3, 2 }, { 1, 0 } }, error = { false, { 1, 1 } }, open = true, marker = "square"`: `|
+"" line 1 [1 2] [3 2]
+"" points 2 [1 2] [1 0] ±[1 1]`,
+		`y = { { 3, 2 }, { 1, 0 } }, error = { false, { 1, 1 } }, open = { true, false }`: `|
+"" points 1 [1 2] [3 2]
+"" points 2 [1 2] [1 0] ±[1 1]`,
+		`rows = rows, where = { n = 10 }, x = "w", y = "v", by = "method", open = true`: `w | v
+"dmf" line+points 1 [1 2] [3 4]
+"langevin" points 2 [1 2] [5 NaN]`,
 		`rows = rows, x = "w", y = "v", error = "e", by = { "method", "n" }`: `w | v
 "dmf, n = 10" line 1 [1 2] [3 4]
 "langevin, n = 10" points 1 [1 2] [5 NaN] ±[0.5 NaN]

@@ -1,6 +1,7 @@
 package lang
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -9,8 +10,10 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"github.com/fnsim/fnsim/internal/datafile"
+	"github.com/fnsim/fnsim/internal/suggest"
 	"github.com/fnsim/fnsim/lang/internal/manual"
 	"github.com/fnsim/fnsim/lang/internal/unpack"
+	"github.com/fnsim/fnsim/network"
 )
 
 // locate finds a file to read: one that the script saved, else one beside it,
@@ -54,7 +57,8 @@ func readBindings() []binding {
 	return []binding{
 		{manual.Entry{
 			Name: "fn.read_matrix", Summary: "Reads a matrix from a file.", Details: details, Params: path, Fields: options,
-			Type: "fn.Matrix", Returns: "a matrix. Its `labels` and `column_labels` list the names of the rows and the columns, if the file has them.",
+			Type: "fn.Matrix", Returns: "a matrix. Its `labels` and `column_labels` list the names of the rows and the columns, if the file has them. " +
+				"`fn.network` goes by position, and refuses labels that name its clusters in another order.",
 			Example: `local file = io.open("weights.csv", "w")
 file:write(",A,B\nA,0,0.1\nB,0.2,0\n")
 file:close()
@@ -64,7 +68,8 @@ print(w.labels[2], w[2][1])`,
 		{manual.Entry{
 			Name: "fn.read_table", Summary: "Reads named columns from a file.", Details: details, Params: path,
 			Fields: append(slices.Clip(options), manual.May("text", "string|string[]", "", "The columns to keep as text.")),
-			Type:   "table<string, any[]>", Returns: "a table with a list for each column, by its header.",
+			Type:   "table<string, any[]>", Returns: "a table with a list for each column, by its header: `data.t[i]`, or `data[\"Time (ms)\"][i]`. " +
+				"Reading a column that is not there gets a warning; `rawget(data, name)` asks without one.",
 			Example: `fn.rows{ { t = 0, current = 0 }, { t = 5, current = 0.1 } }:save("input.csv")
 local data = fn.read_table("input.csv")
 print(fn.samples{ t = data.t, values = data.current })`,
@@ -118,6 +123,29 @@ func readTableFile(c *call) lua.LValue {
 			columns.RawSetString(column.Name, list(c.L, column.Numbers, luaNumber))
 		}
 	}
-	c.warnOfMisspelling(columns, "column", columnNames(table))
+	c.guardColumns(columns, c.args[0].Text(), columnNames(table))
 	return columns
+}
+
+// guardColumns warns of a column that a file lacks, and of its columns being
+// taken for a list of rows. Lua would give nil, or a loop that never runs.
+func (c *call) guardColumns(columns *lua.LTable, file string, names []string) {
+	metatable := c.L.NewTable()
+	notRows := func(c *call) lua.LValue {
+		c.warn(network.Warning{Cause: "columns of " + file, Text: fmt.Sprintf(
+			"%s was read as a list for each column, and has no rows to index or count: write data[%[2]q][i], for i from 1 to #data[%[2]q]", file, names[0])})
+		return lua.LNumber(columns.Len())
+	}
+	metatable.RawSetString("__len", c.function("", notRows))
+	metatable.RawSetString(beforeIpairs, c.function("", notRows))
+	metatable.RawSetString("__index", c.function("", func(c *call) lua.LValue {
+		if name, ok := c.L.Get(2).(lua.LString); ok {
+			c.warn(network.Warning{Cause: "column " + string(name) + " of " + file, Text: fmt.Sprintf(
+				"%s has no column %q, so it reads as nil; %s", file, string(name), suggest.Hint(string(name), names))})
+		} else {
+			notRows(c)
+		}
+		return lua.LNil
+	}))
+	columns.Metatable = metatable
 }

@@ -18,6 +18,7 @@ type result struct {
 	*network.Result
 	net   *net
 	times *lua.LTable // once asked for
+	swept []string    // the names of the sweep that it is measured in
 }
 
 func (*result) Kind() string { return "a result" }
@@ -36,6 +37,8 @@ func (r *result) heading() string {
 // hint improves on the usual one, for a name that is found one step further.
 func (r *result) hint(name, usual string) string {
 	switch {
+	case slices.Contains(r.swept, name):
+		return "measure gets the result first, and then the point: write function(r, p), and p." + name
 	case slices.Contains(firingNames(), name):
 		return "write r:firing(cluster)." + name
 	case slices.Contains(r.Keys(), name):
@@ -78,15 +81,10 @@ func resultBindings() []binding {
 		}),
 		onResult(manual.Entry{
 			Name: "r:stderr", Summary: "Returns the standard error of a series, over the trials.",
-			Params: []manual.Field{key}, Type: "number[]?", Returns: "a list of numbers, or nil for a deterministic method.",
-			Example: exampleDirect + `print(r:stderr("E.mu.x")[1051])`,
-		}, func(c *call, r *result) lua.LValue {
-			values, err := r.Stderr(c.args[0].Text())
-			if c.check(err); values == nil {
-				return lua.LNil
-			}
-			return list(c.L, values, luaNumber)
-		}),
+			Params: []manual.Field{key, manual.May("t", "number", "every row", "A time within the run, interpolated as by `r:at`.")},
+			Type:   "number[]|number|nil", Returns: "a list of numbers, or one number if `t` is given. It is nil for a deterministic method.",
+			Example: exampleDirect + "local peak, t = r:max(\"E.mu.x\")\nprint(peak, r:stderr(\"E.mu.x\", t))",
+		}, standardError),
 		onResult(manual.Entry{
 			Name: "r:at", Summary: "Returns the value of a series at a time, interpolated linearly between rows.",
 			Params: []manual.Field{key, manual.Need("t", "number", "A time within the run.")}, Type: "number",
@@ -129,11 +127,30 @@ func resultBindings() []binding {
 		resultProperty("r.trusted", "boolean", "Whether the method's approximations held, as far as the run can tell.", "r.trusted",
 			func(_ *call, r *result) lua.LValue { return lua.LBool(r.Trusted()) }),
 		resultProperty("r.warnings", "string[]",
-			"Sentences that say where the approximations did not hold. Standard error shows each kind once for a cluster; this has them all.",
+			"Sentences that say where the approximations did not hold. Standard error shows each kind once for a cluster, "+
+				"and within a sweep or search once for a line of the script; this has them all.",
 			`table.concat(r.warnings, "\n")`, func(c *call, r *result) lua.LValue {
 				return list(c.L, r.Warnings(), func(w network.Warning) lua.LValue { return lua.LString(w.Text) })
 			}),
 	}
+}
+
+func standardError(c *call, r *result) lua.LValue {
+	key, at := c.args[0].Text(), c.args[1]
+	var found lua.LValue
+	if at.Given() {
+		value, err := r.StderrAt(key, at.Number())
+		c.check(err)
+		found = lua.LNumber(value)
+	} else {
+		values, err := r.Stderr(key)
+		c.check(err)
+		found = list(c.L, values, luaNumber)
+	}
+	if r.Options().Method != network.Langevin {
+		return lua.LNil
+	}
+	return found
 }
 
 func saveResult(c *call, r *result) lua.LValue {

@@ -39,7 +39,8 @@ type session struct {
 	classes   map[string]*lua.LTable // metatables, by owner
 	models    map[string]*lua.LUserData
 	activity  activity
-	warned    warned
+	warned    map[string]warned // by cause
+	unfired   string            // the line of the last r:firing, if that was nil
 
 	checkOutput func() error // tries the output folder, once
 	ran         atomic.Bool
@@ -54,6 +55,7 @@ func newSession(ctx context.Context, config Config) (*session, error) {
 	s := &session{
 		Config: config, started: time.Now(), out: outdir.New(config.Out),
 		members: byOwner(), classes: map[string]*lua.LTable{}, models: map[string]*lua.LUserData{}, written: map[string]bool{},
+		warned: map[string]warned{},
 	}
 	s.checkOutput = sync.OnceValue(s.out.Check)
 	if s.activity.progress = config.Progress; config.Progress != nil {
@@ -96,7 +98,7 @@ func (s *session) execute() error {
 	go func() {
 		s.vm = luavm.New(s.ctx, options)
 		s.install(s.vm.L)
-		err := s.vm.Run(s.Script, s.text)
+		err := s.explainNil(s.vm.Run(s.Script, s.text))
 		if exit, ok := errors.AsType[*luavm.ExitError](err); ok && exit.Code == 0 {
 			err = nil
 		}

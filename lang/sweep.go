@@ -33,13 +33,16 @@ func sweepBindings() []binding {
 			"further with more threads: so pass values from one function to the other in `p`. In `measure`, `math.random` has a stream of its own.\n\n" +
 			"A measure that is nil is an empty cell. A table within the measures, such as a firing, gives columns named `outer.inner`. " +
 			"Without `measure`, the columns are `E.time`, `E.jitter_local` and so on for each cluster `E`, and `trusted`.\n\n" +
+			"If a point needs more than one run, as a search with `fn.bisect` does, give `compute` in place of `network`, `run` and `measure`. " +
+			"Its points go one after another, and only the trials of a run are parallel.\n\n" +
 			"A point that fails is reported with its values. Its row has no measures, and has the message as `failure`. " +
 			"The script goes on, and ends with exit status 1.",
 		Fields: []manual.Field{
 			manual.Need("over", "table<string, (number|string|boolean)[]>", "The values of each name."),
-			manual.Need("network", "fn.Network|fun(p: table): fn.Network", "Makes the network of a point."),
-			manual.Need("run", "fn.run_options|fun(p: table): fn.run_options", "The options of `net:run`."),
+			manual.May("network", "fn.Network|fun(p: table): fn.Network", "", "Makes the network of a point. Required without `compute`."),
+			manual.May("run", "fn.run_options|fun(p: table): fn.run_options", "", "The options of `net:run`. Required without `compute`."),
 			manual.May("measure", "fun(r: fn.Result, p: table): table?", "each cluster's firing", "Returns the point's measures, by name."),
+			manual.May("compute", "fun(p: table): table?", "", "Does all the work of a point, and returns its measures by name."),
 		},
 		Type: "fn.Rows", Returns: "rows, one for each point, with its values and its measures: see `fn.rows`.",
 		Example: `local pulse = fn.pulse{ amplitude = 0.1, start = 100, width = 10 }
@@ -63,6 +66,7 @@ type sweep struct {
 	values  [][]lua.LValue // by name
 	points  int
 	measure *lua.LFunction // or nil
+	compute *lua.LFunction // or nil; it stands for network, run and measure
 	swap    func()         // math.random's stream, to that of the measures and back
 	outer   string         // the point of an enclosing sweep or search
 
@@ -71,6 +75,7 @@ type sweep struct {
 	columns  []string // of the measures, in the order that they were met
 	measured map[string]bool
 	record   report.Sweep
+	shown    map[string]bool // the messages of failed points
 }
 
 // point is what a sweep keeps from the start of a run to its end.
@@ -85,14 +90,19 @@ func runSweep(c *call) lua.LValue {
 	c.prepareOutput()
 	outermost, end := c.activity.begin("sweep")
 	defer end()
-	defer c.vm.Suspend()()
 	c.ran.Store(true)
 	started := time.Now()
-	err := c.engine.Sweep(c.L.Context(), s.points, s.start, s.finish)
+	var err error
+	if s.compute != nil {
+		err = s.computeEach(outermost)
+	} else {
+		defer c.vm.Suspend()()
+		err = c.engine.Sweep(c.L.Context(), s.points, s.start, s.finish)
+	}
 	s.record.Elapsed = time.Since(started)
 	end()
 
-	if s.measure != nil {
+	if s.measure != nil || s.compute != nil {
 		slices.Sort(s.columns) // as the order in which they were met depends on which were nil
 	}
 	rows := c.rows(s.table, slices.Concat(s.names, s.columns))
@@ -118,6 +128,7 @@ func newSweep(c *call) *sweep {
 	s := &sweep{
 		call: c, names: over.Names(), points: 1, measure: c.options.Get("measure").Function(), outer: c.activity.point,
 		swap: c.vm.BranchRandom(), pending: map[int]point{}, table: c.L.NewTable(), measured: map[string]bool{},
+		compute: c.options.Get("compute").Function(), shown: map[string]bool{},
 		record: report.Sweep{Where: luavm.Where(c.L), Over: map[string][]report.Value{}},
 	}
 	if len(s.names) == 0 {
@@ -140,14 +151,30 @@ func newSweep(c *call) *sweep {
 		s.values = append(s.values, values)
 	}
 	s.record.Points = s.points
-	n, run := c.options.Get("network"), c.options.Get("run")
+	s.checkWork()
+	return s
+}
+
+// checkWork checks the fields that say what is done at a point.
+func (s *sweep) checkWork() {
+	for _, name := range []string{"network", "run", "measure"} {
+		switch given := s.options.Get(name).Given(); {
+		case given && s.compute != nil:
+			s.options.Get(name).Fail("cannot go with compute, which does all the work of a point: remove one of them")
+		case !given && s.compute == nil && name != "measure":
+			s.fail("the field %q is missing: give network and run, or compute = function(p) for a point that makes its own runs", name)
+		}
+	}
+	if s.compute != nil {
+		return
+	}
+	n, run := s.options.Get("network"), s.options.Get("run")
 	if _, made := unpack.As[*net](n); !made && !n.IsFunction() {
 		n.Want("a function that returns a network")
 	}
 	if !run.IsFunction() {
-		s.record.Options, s.record.Seed = reportOptions(c.readOptions(run.Fields(runFields())))
+		s.record.Options, s.record.Seed = reportOptions(s.readOptions(run.Fields(runFields())))
 	}
-	return s
 }
 
 // at makes point i the subject of messages, and returns a new table of its values.
@@ -206,13 +233,35 @@ func (s *sweep) finish(i int, r *network.Result, err error) error {
 			s.blame(started.options, failure)
 			s.noteOptions(r.Options())
 			s.warn(r.Warnings()...)
-			s.measureInto(row, &result{Result: r, net: started.net}, started.p)
+			s.measureInto(row, &result{Result: r, net: started.net, swept: s.names}, started.p)
 		})
 	}
+	return s.addRow(i, row, err)
+}
+
+// computeEach leaves each point to the script.
+func (s *sweep) computeEach(outermost bool) error {
+	for i := range s.points {
+		if outermost {
+			s.activity.setStep(i, s.points)
+			s.activity.advance(0)
+		}
+		p, row := s.at(i), s.at(i)
+		s.warnOfMisspelling(p, "swept name", s.names)
+		err := unpack.Try(func() { s.addMeasures(row, "compute", s.invoke(s.compute, p)) })
+		if stop := s.addRow(i, row, err); stop != nil {
+			return stop
+		}
+	}
+	return nil
+}
+
+// addRow keeps the row of point i, or its failure. An error ends the sweep.
+func (s *sweep) addRow(i int, row *lua.LTable, err error) error {
 	if s.stopped() {
 		return s.L.Context().Err()
 	}
-	if err != nil {
+	if err = s.explainNil(err); err != nil {
 		row = s.at(i)
 		row.RawSetString(failureColumn, lua.LString(firstLine(err.Error())))
 		s.noteFailure(err)
@@ -234,6 +283,7 @@ func (s *sweep) noteOptions(o network.Options) {
 	}
 }
 
+// noteFailure reports every failure, but shows a message only once.
 func (s *sweep) noteFailure(err error) {
 	first, rest, more := strings.Cut(err.Error(), "\n")
 	text := first + s.activity.atPoint()
@@ -241,9 +291,10 @@ func (s *sweep) noteFailure(err error) {
 		text += "\n" + rest
 	}
 	s.record.Failures = append(s.record.Failures, text)
-	if n := len(s.record.Failures); n <= shownFailures {
+	if !s.shown[first] && len(s.shown) < shownFailures {
+		s.shown[first] = true
 		fmt.Fprintln(s.Stderr, text)
-	} else if n == shownFailures+1 {
+	} else if len(s.record.Failures) == len(s.shown)+1 { // the first to be held back
 		fmt.Fprintf(s.Stderr, "%s: fn.sweep: more points fail: see the rows' %q column, or %s\n", s.record.Where, failureColumn, reportFile)
 	}
 }

@@ -22,6 +22,20 @@ func seeThroughViews(L *lua.LState, library *lua.LTable, name string) {
 	}))
 }
 
+// beforeIpairs is the entry of a metatable that ipairs calls, as it uses no metamethod.
+const beforeIpairs = "before ipairs"
+
+func announceIpairs(L *lua.LState) {
+	original := L.GetGlobal("ipairs").(*lua.LFunction).GFunction
+	L.SetGlobal("ipairs", L.NewFunction(func(L *lua.LState) int {
+		if notice, ok := L.GetMetaField(L.Get(1), beforeIpairs).(*lua.LFunction); ok {
+			L.Push(notice)
+			L.Call(0, 0)
+		}
+		return original(L)
+	}))
+}
+
 // frozen is a table by name that can be read, and gone through with pairs, but
 // not changed. Its values are made when they are first asked for.
 type frozen struct {

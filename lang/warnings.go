@@ -10,24 +10,31 @@ import (
 // shownPerCause keeps a large network from burying everything else in warnings of one kind.
 const shownPerCause = 100
 
-// warned holds the clusters that have had a warning, by cause.
-type warned map[string]map[string]bool
+// warned is where one cause has been warned of.
+type warned struct {
+	clusters map[string]bool
+	lines    map[string]bool // of the script, within a sweep or search
+}
 
-// warn shows, and reports, those warnings that the script has not met yet.
+// warn shows, and reports, those warnings that the script has not met yet. A
+// sweep or search meets many clusters, so there a cause comes once for a line.
 func (c *call) warn(warnings ...network.Warning) {
-	if c.warned == nil {
-		c.warned = warned{}
-	}
 	for _, w := range warnings {
-		if c.warned[w.Cause] == nil {
-			c.warned[w.Cause] = map[string]bool{}
+		if _, met := c.warned[w.Cause]; !met {
+			c.warned[w.Cause] = warned{clusters: map[string]bool{}, lines: map[string]bool{}}
 		}
-		clusters := c.warned[w.Cause]
+		clusters, lines := c.warned[w.Cause].clusters, c.warned[w.Cause].lines
 		if clusters[w.Cluster] || c.Describe {
 			continue
 		}
-		clusters[w.Cluster] = true
 		where, text := luavm.Where(c.L), w.Text+c.activity.atPoint()
+		if c.activity.point != "" {
+			if lines[where] {
+				continue
+			}
+			lines[where] = true
+		}
+		clusters[w.Cluster] = true
 		c.report.AddWarning(where + ": " + text)
 		if len(clusters) == shownPerCause+1 {
 			text = "more clusters have that warning: see r.warnings, or " + reportFile

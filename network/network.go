@@ -50,6 +50,7 @@ func New(d Declaration) (*Network, error) {
 		return nil, err
 	}
 	n.dropIdleLinks()
+	n.noteUnusedInput(d)
 	return n, nil
 }
 
@@ -88,14 +89,39 @@ func (n *Network) dropIdleLinks() {
 		idle = append(idle, c.Name)
 		return true
 	})
-	if len(idle) == 0 {
+	n.note("self-weight", idle, "has one neuron, and a neuron does not receive its own output, so its diagonal weight does nothing:"+
+		" make that weight 0, or put the feedback in the model's equations")
+}
+
+// noteUnusedInput warns of a stimulus or a link that ends in a model without input.
+func (n *Network) noteUnusedInput(d Declaration) {
+	linked := make([]bool, len(n.circuit.Clusters))
+	for _, link := range n.circuit.Links {
+		linked[link.To] = true
+	}
+	var deaf []string
+	hears := map[*circuit.Kind]bool{}
+	for m := range n.circuit.Clusters {
+		c := &n.circuit.Clusters[m]
+		if _, known := hears[c.Kind]; !known {
+			hears[c.Kind] = c.Kind.Hears()
+		}
+		if !hears[c.Kind] && (linked[m] || len(d.Clusters[m].Stimulus) > 0) {
+			deaf = append(deaf, c.Name)
+		}
+	}
+	n.note("unused input", deaf, `has no "input" in its equations, so stimuli and links do not reach it:`+
+		" write input where the applied current enters")
+}
+
+// note adds one warning for all the clusters that it concerns, if there are any.
+func (n *Network) note(cause string, clusters []string, predicate string) {
+	if len(clusters) == 0 {
 		return
 	}
-	which := fmt.Sprintf("cluster %q", idle[0])
-	if len(idle) > 1 {
-		which += fmt.Sprintf(" (and %d more)", len(idle)-1)
+	which := fmt.Sprintf("cluster %q", clusters[0])
+	if len(clusters) > 1 {
+		which += fmt.Sprintf(" (and %d more)", len(clusters)-1)
 	}
-	n.notes = append(n.notes, Warning{Cause: "self-weight", Cluster: idle[0], Text: which +
-		" has one neuron, and a neuron does not receive its own output, so its diagonal weight does nothing:" +
-		" make that weight 0, or put the feedback in the model's equations"})
+	n.notes = append(n.notes, Warning{Cause: cause, Cluster: clusters[0], Text: which + " " + predicate})
 }

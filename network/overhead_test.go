@@ -37,7 +37,7 @@ func BenchmarkOverhead(b *testing.B) {
 			p := &point{plan: s.plan, shelf: e.newShelf(s.plan)}
 			p.shelf.get(address{End: 1})
 			p.shelf.get(address{End: 2})
-			(&Result{s.plan, e.newNoting(b.Context(), p.shelf, outcome, nil)}).at(s.Series[0], 1)
+			(&Result{s.plan, e.newNoting(b.Context(), p.shelf, outcome, nil)}).values(s.Series[0], 10, 12)
 			e.unfiled.file()
 		}
 	})

@@ -127,25 +127,35 @@ func (r *Result) At(key string, t float64) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
+	return r.at(t, func(row int) []float64 { return r.values(s, row, row+2) })
+}
+
+// StderrAt returns the standard error of a series at time t, interpolated as by
+// At. It is NaN in the deterministic methods.
+func (r *Result) StderrAt(key string, t float64) (float64, error) {
+	errs, err := r.Stderr(key)
+	if errs == nil {
+		return math.NaN(), err
+	}
+	return r.at(t, func(row int) []float64 { return errs[row:] })
+}
+
+// at interpolates at time t, given the values from a row on.
+func (r *Result) at(t float64, from func(row int) []float64) (float64, error) {
 	line := r.plan.Line
 	if !(t >= 0 && t <= line.Duration) && !timeline.Same(t, line.Duration) {
 		return 0, fmt.Errorf("t = %v is outside the run, which goes from 0 to %v", t, line.Duration)
 	}
-	return r.at(s, t), r.failure()
-}
-
-func (r *Result) at(s measure.Series, t float64) float64 {
-	line := r.plan.Line
 	row := sort.Search(line.Rows-2, func(row int) bool { return line.RowTime(row+1) > t })
 	before, after := line.RowTime(row), line.RowTime(row+1)
-	v := r.values(s, row, row+2)
+	v := from(row)
 	switch {
 	case timeline.Same(t, before):
-		return v[0]
+		return v[0], r.failure()
 	case timeline.Same(t, after):
-		return v[1]
+		return v[1], r.failure()
 	}
-	return v[0] + (v[1]-v[0])*(t-before)/(after-before)
+	return v[0] + (v[1]-v[0])*(t-before)/(after-before), r.failure()
 }
 
 // Max returns a series' largest value and its time, passing over NaN. Both are

@@ -25,8 +25,7 @@ local rows = fn.sweep{
   end,
   run = function(point) return { method = point.method, duration = 15, integrator = "heun", trials = p.trials } end,
   measure = function(r)
-    local stderr = r:stderr("E.gamma.x.x") -- nil in dmf
-    return { variance = r:at("E.gamma.x.x", 15), stderr = stderr and stderr[#stderr] }
+    return { variance = r:at("E.gamma.x.x", 15), stderr = r:stderr("E.gamma.x.x", 15) } -- nil in dmf
   end,
 }
 print(rows)

@@ -21,8 +21,7 @@ local rows = fn.sweep{
   end,
   run = function(point) return { method = point.method, duration = 120, sample = 1, trials = p.trials } end,
   measure = function(r)
-    local stderr = r:stderr("E.sync") -- nil in dmf; its row 101 is t = 100
-    return { sync = r:at("E.sync", 100), sync_stderr = stderr and stderr[101], E = r:firing("E") }
+    return { sync = r:at("E.sync", 100), sync_stderr = r:stderr("E.sync", 100), E = r:firing("E") }
   end,
 }
 print(rows)

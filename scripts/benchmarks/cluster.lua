@@ -26,7 +26,6 @@ local r = net:run{ method = p.method, duration = duration, trials = p.trials, sa
 print("mean x at the end: " .. r:at("1.mu.x", duration))
 local firing = r:firing(1)
 if firing and firing.stderr then
-  local errors = r:stderr("1.mu.x")
-  print("its error: " .. errors[#errors])
+  print("its error: " .. r:stderr("1.mu.x", duration))
   print("jitter " .. firing.jitter_local .. ", its error " .. firing.stderr.jitter_local)
 end

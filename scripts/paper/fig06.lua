@@ -14,7 +14,7 @@ for i, case in ipairs{ -- S at its peak, from SciPy and from 4,096 trials of a C
   local direct = net:run{ method = "langevin", duration = 160, trials = p.trials }
   panels[i] = { title = "w = " .. case.w, results = { theory, direct } }
 
-  local S, stderr = direct:at("E.sync", case.t), direct:stderr("E.sync")[math.floor(10 * case.t + 1.5)]
+  local S, stderr = direct:at("E.sync", case.t), direct:stderr("E.sync", case.t)
   print(string.format("w = %g: theory %.4f, simulation %.4f ± %.4f", case.w, theory:max("E.sync"), S, stderr))
   fn.expect("theory", theory:max("E.sync"), case.dmf, 1e-5)
   if p.trials >= 100 then fn.expect("simulation", S, case.langevin, 4.5 * math.sqrt(stderr ^ 2 + case.stderr ^ 2)) end

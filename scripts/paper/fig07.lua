@@ -17,8 +17,7 @@ local function sweep(method, couplings)
     run = { method = method, duration = 150, trials = p.trials, record = "1.sync" },
     measure = function(r)
       local peak, time = r:max("1.sync")
-      local stderr = r:stderr("1.sync")
-      return { peak = peak, time = time, stderr = stderr and stderr[math.floor(10 * time + 1.5)] }
+      return { peak = peak, time = time, stderr = r:stderr("1.sync", time) }
     end,
   }
 end
