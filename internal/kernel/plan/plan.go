@@ -72,10 +72,10 @@ func Make(p *ir.Program, t *Target) *Plan {
 	for p.Lanes%(copies*t.Width) != 0 || copies > 1 && copies*len(p.Code) > longestInterleaved {
 		copies /= 2
 	}
-	if copies > 2 {
-		for need := pressure(p.Code); copies > 2 && copies*need > registers; {
-			copies /= 2
-		}
+	// Spilling half of the live values costs less than waiting on latency. A second
+	// copy pays until one alone would spill that many.
+	for need := pressure(p.Code); copies > 2 && copies*need > 2*registers || copies == 2 && need > 2*registers; {
+		copies /= 2
 	}
 	code := interleave(p.Code, schedule(p.Code, copies, registers), copies, t.Width)
 	a := allocate(code, t, nil)
