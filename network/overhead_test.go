@@ -13,7 +13,7 @@ func BenchmarkOverhead(b *testing.B) {
 	e := must(NewEngine(Config{Units: newMemoryUnits()}))
 	j := Job{must(New(paper(100, 0.01, 0.1))), Options{Method: Langevin, Duration: 200, Trials: 16}}
 	s := e.newShelf(must(newPlan(j.Network, j.Options, 1e9)))
-	simulation := e.langevin.Compile(&s.Request, 0, false)
+	simulation := e.langevin.Compile(&s.Request, s.options.Trials, 0, false)
 	tally := must(simulation.Block(b.Context(), 0, 16, 1, &checkpoint.Monitor{Progress: func(float64) {}}))
 	s.put(s.wholeAddress(), &unit{Tally: tally})
 
@@ -21,7 +21,7 @@ func BenchmarkOverhead(b *testing.B) {
 		job := wire.Encode(&piece{s.recipe(), 16, s.wholeAddress()})
 		for b.Loop() {
 			p := must(e.pointOf(*wire.Decode[piece](job), map[string]*Model{}))
-			e.langevin.Compile(&p.plan.Request, 0, false)
+			e.langevin.Compile(&p.plan.Request, s.options.Trials, 0, false)
 			e.newShelf(p.plan).put(s.wholeAddress(), &unit{Tally: tally})
 		}
 	})

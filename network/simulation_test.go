@@ -42,6 +42,8 @@ func TestThreadsAndBackEndsChangeNoBit(t *testing.T) {
 	}{
 		{mixed, Options{Method: Langevin, Duration: 15, Dt: 0.05, Trials: 70}},
 		{delayed, Options{Method: Langevin, Integrator: "rk4", Duration: 15, Dt: 0.05, Trials: 20}},
+		{mixed, Options{Method: Langevin, Duration: 15, Dt: 0.05, Trials: 1}},
+		{delayed, Options{Method: Langevin, Integrator: "heun", Duration: 15, Dt: 0.05, Trials: 5}},
 		{wide, Options{Method: Langevin, Duration: 0.5, Dt: 0.05, Trials: 2}},
 		{hh, Options{Method: Langevin, Duration: 5, Trials: 20}},
 		{hh, Options{Duration: 5}},
@@ -55,6 +57,25 @@ func TestThreadsAndBackEndsChangeNoBit(t *testing.T) {
 		for _, backend := range kernel.Available() {
 			if fingerprint(runOn(t, Config{Threads: 5, Backend: string(backend)}, c.d, c.o)) != want {
 				t.Errorf("case %d differs on %s", i, backend)
+			}
+		}
+	}
+}
+
+// Runs of 1, 8 and 16 trials have kernels of different widths.
+func TestATrialIsTheSameAmongAnyNumber(t *testing.T) {
+	d := Declaration{Clusters: []Cluster{rich(5), rich(3)}, Coupling: [][]float64{{0.2, -0.1}, {0.1, 0}}, CommonNoise: 0.001}
+	d.Delays = [][]float64{{0.33, 0}, {1, 0}}
+	for _, backend := range kernel.Available() {
+		spikes := func(trials int) []Spike {
+			o := Options{Method: Langevin, Integrator: "heun", Duration: 40, Dt: 0.05, Trials: trials, Spikes: true}
+			return must(runOn(t, Config{Backend: string(backend)}, d, o).Spikes(0))
+		}
+		all := spikes(20)
+		for _, trials := range []int{1, 2, 8, 9} {
+			want := slices.DeleteFunc(slices.Clone(all), func(s Spike) bool { return s.Trial >= trials })
+			if got := spikes(trials); len(want) == 0 || !slices.Equal(got, want) {
+				t.Errorf("%s, %d trials: %v, but among 20: %v", backend, trials, got, want)
 			}
 		}
 	}

@@ -18,12 +18,13 @@ type Generator struct {
 	kernel *kernel.Kernel // nil for the portable back end, where plain Go is faster
 }
 
-// NewGenerator compiles the generator. Every back end gives the same numbers.
-func NewGenerator(backend kernel.Backend) *Generator {
+// NewGenerator compiles the generator, for the first 1, 8 or all Lanes. Every back
+// end gives the same numbers in those, and leaves anything finite in the rest.
+func NewGenerator(backend kernel.Backend, live int) *Generator {
 	if backend == kernel.Portable {
 		return &Generator{}
 	}
-	return &Generator{kernel.Compile(program(), backend)}
+	return &Generator{kernel.Compile(program(live), backend)}
 }
 
 // Source is Lanes streams, for one goroutine.

@@ -16,7 +16,7 @@ import (
 
 func fastest() *Generator {
 	backends := kernel.Available()
-	return NewGenerator(backends[len(backends)-1])
+	return NewGenerator(backends[len(backends)-1], Lanes)
 }
 
 func seeded(g *Generator, seed uint64) *Source {
@@ -78,7 +78,7 @@ func TestTransformIsBoxMuller(t *testing.T) {
 
 func TestTailsReachBeyondEightSigma(t *testing.T) {
 	for _, backend := range kernel.Available() {
-		s := seeded(NewGenerator(backend), 1)
+		s := seeded(NewGenerator(backend, Lanes), 1)
 		s.state.set(0, words{0, 1 << 12, 0, 0}) // its outputs are 0, then nearly 0
 		if x := draw(s, 2*Lanes); !(math.Abs(x[Lanes]) > 8.5 && math.Abs(x[Lanes]) < 8.6) {
 			t.Errorf("%s: the extreme draw is %v", backend, x[Lanes])
@@ -90,7 +90,7 @@ func TestTailsReachBeyondEightSigma(t *testing.T) {
 func TestSameNumbersEverywhere(t *testing.T) {
 	const want = 0x8349a18f275d0aab
 	for _, backend := range kernel.Available() {
-		s, hash := seeded(NewGenerator(backend), 0), fnv.New64a()
+		s, hash := seeded(NewGenerator(backend, Lanes), 0), fnv.New64a()
 		for _, rows := range []int{0, 1, 2, 7, 50, 20000} {
 			x := slices.Repeat([]float64{-99}, 2*Lanes*rows+2)
 			s.Fill(x[1:len(x)-1], 0.3)
@@ -109,7 +109,7 @@ func TestSameNumbersEverywhere(t *testing.T) {
 
 func TestAStreamDependsOnlyOnItsKeys(t *testing.T) {
 	for _, backend := range kernel.Available() {
-		g := NewGenerator(backend)
+		g := NewGenerator(backend, Lanes)
 		a, b := seeded(g, 1), seeded(g, 2)
 		draw(b, 64)
 		a.Seed(3, 7, 8, 9)
@@ -235,7 +235,7 @@ func TestFillRejectsAPartialRow(t *testing.T) {
 func BenchmarkFill(b *testing.B) {
 	for _, backend := range kernel.Available() {
 		b.Run(string(backend), func(b *testing.B) {
-			s, x := seeded(NewGenerator(backend), 1), make([]float64, 2048)[:100*Lanes]
+			s, x := seeded(NewGenerator(backend, Lanes), 1), make([]float64, 2048)[:100*Lanes]
 			for b.Loop() {
 				s.Fill(x, 1)
 			}

@@ -53,7 +53,7 @@ const (
 
 // program draws two numbers a row in each lane. state.fill is its twin in plain
 // Go, operation for operation.
-func program() kernel.Program {
+func program(live int) kernel.Program {
 	b := builder{graph.NewBuilder()}
 	var s [4]*graph.Node
 	for w := range s {
@@ -62,7 +62,7 @@ func program() kernel.Program {
 	radius := b.op(graph.Mul, b.radius(b.next(&s)), b.Broadcast(scaleStream, 0))
 	x, y := b.point(radius, b.next(&s))
 
-	p := kernel.Program{Lanes: Lanes}
+	p := kernel.Program{Lanes: live}
 	store := func(stream, block int, value *graph.Node) {
 		p.Stores = append(p.Stores, kernel.Store{Place: graph.Place{Stream: stream, Offset: block * Lanes}, Value: value})
 	}

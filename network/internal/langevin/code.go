@@ -43,8 +43,8 @@ type writer struct {
 	programs []kernel.Program
 }
 
-func (c *Compiler) compile(kind *circuit.Kind, r role, scheme integrators.Scheme, stratonovich, wide bool) *code {
-	return c.codes.Get(fmt.Sprintln(kind.Key, r, scheme.Name(), stratonovich, wide), func() *code {
+func (c *Compiler) compile(kind *circuit.Kind, r role, scheme integrators.Scheme, stratonovich, wide bool, live int) *code {
+	return c.codes.Get(fmt.Sprintln(kind.Key, r, scheme.Name(), stratonovich, wide, live), func() *code {
 		b := graph.NewBuilder()
 		symbols := slices.Concat([]string{"cluster:size", "cluster:self"}, kind.Params)
 		w := &writer{
@@ -62,6 +62,7 @@ func (c *Compiler) compile(kind *circuit.Kind, r role, scheme integrators.Scheme
 		}
 		w.fixed = graph.NewFormula(symbols, w.hoist()...)
 		for _, p := range w.programs {
+			p.Lanes = live
 			w.kernels = append(w.kernels, kernel.Compile(p, c.backend))
 		}
 		return w.code
@@ -86,7 +87,7 @@ func (w *writer) hoist() []*graph.Node {
 	return fixed
 }
 
-func (w *writer) begin() { w.programs = append(w.programs, kernel.Program{Lanes: lanes}) }
+func (w *writer) begin() { w.programs = append(w.programs, kernel.Program{}) }
 
 func (w *writer) store(stream, field int, values ...*graph.Node) {
 	p := &w.programs[len(w.programs)-1]

@@ -12,6 +12,7 @@ package langevin
 
 import (
 	"context"
+	"strconv"
 	"sync"
 
 	"github.com/fnsim/fnsim/internal/gauss"
@@ -28,16 +29,15 @@ const lanes = gauss.Lanes
 
 // Compiler keeps what runs have compiled. It is safe for concurrent use.
 type Compiler struct {
-	backend   kernel.Backend
-	generator func() *gauss.Generator
-	codes     cache.Cache[*code]
-	rows      axpy.Compiler
+	backend    kernel.Backend
+	generators cache.Cache[*gauss.Generator]
+	codes      cache.Cache[*code]
+	rows       axpy.Compiler
 }
 
 // NewCompiler returns an empty Compiler.
 func NewCompiler(backend kernel.Backend) *Compiler {
-	generator := sync.OnceValue(func() *gauss.Generator { return gauss.NewGenerator(backend) })
-	return &Compiler{backend: backend, generator: generator, rows: axpy.Compiler{Backend: backend}}
+	return &Compiler{backend: backend, rows: axpy.Compiler{Backend: backend}}
 }
 
 // isWide reports whether the lanes hold neurons: when 16 trials would not stay
@@ -53,6 +53,18 @@ func BlockTrials(c *circuit.Circuit) int {
 		return 1
 	}
 	return lanes
+}
+
+// liveLanes is the number of lanes that the kernels compute. A run of few trials
+// keeps the layout of 16, and so their bits, but leaves the empty lanes alone.
+func liveLanes(c *circuit.Circuit, trials int) int {
+	switch {
+	case isWide(c) || trials > lanes/2:
+		return lanes
+	case trials > 1:
+		return lanes / 2
+	}
+	return 1
 }
 
 // BlockThreads is the most threads that one block can keep busy.
@@ -109,18 +121,19 @@ type Simulation struct {
 	spareCells chan []float64 // of merged tallies
 }
 
-// Compile prepares a request.
-func (c *Compiler) Compile(r *measure.Request, seed uint64, keepSpikes bool) *Simulation {
-	network := r.Circuit
+// Compile prepares a request, for so many trials in all.
+func (c *Compiler) Compile(r *measure.Request, trials int, seed uint64, keepSpikes bool) *Simulation {
+	network, live := r.Circuit, liveLanes(r.Circuit, trials)
+	generator := c.generators.Get(strconv.Itoa(live), func() *gauss.Generator { return gauss.NewGenerator(c.backend, live) })
 	s := &Simulation{
-		Request: r, seed: seed, keepSpikes: keepSpikes, generator: c.generator(),
+		Request: r, seed: seed, keepSpikes: keepSpikes, generator: generator,
 		wide: isWide(network), width: BlockTrials(network), layout: newTallyLayout(r), pool: newPoolLayout(network),
 		spareCells: make(chan []float64, 2),
 	}
 	self := network.SelfWeights()
 	for m, role := range rolesOf(r) {
 		cluster := &network.Clusters[m]
-		code := c.compile(cluster.Kind, role, r.Scheme, network.Stratonovich, s.wide)
+		code := c.compile(cluster.Kind, role, r.Scheme, network.Stratonovich, s.wide, live)
 		fixed := make([]float64, code.fixed.Len())
 		code.fixed.Evaluate(fixed, append([]float64{cluster.Size, self[m]}, cluster.Params...))
 		s.outputJumps = s.outputJumps || code.outputJumps
