@@ -2,6 +2,7 @@ package network
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -39,9 +40,14 @@ func (p *point) asUnit() *unit {
 	return &unit{Tally: p.prefix, Record: record.Alone(), Interim: p.from > 0 || p.until < p.plan.options.Trials}
 }
 
-// finish keeps the outcome or the failure, if that is wanted.
+// interrupted reports whether the point's only error is that it was cancelled.
+func (p *point) interrupted(ctx context.Context) bool {
+	return p.err != nil && errors.Is(p.err, ctx.Err())
+}
+
+// finish keeps a failure, and an outcome that is late or will never be delivered.
 func (p *point) finish(ctx context.Context) {
-	if p.shelf != nil && (p.err == nil && !time.Now().Before(p.saveFrom) || p.err != nil && ctx.Err() == nil) {
+	if p.shelf != nil && !p.interrupted(ctx) && (p.err != nil || ctx.Err() != nil || !time.Now().Before(p.saveFrom)) {
 		p.replace(p.shelf.wholeAddress(), p.asUnit())
 	}
 }

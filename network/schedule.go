@@ -121,7 +121,7 @@ func (e *Engine) batchTask(batch []*point) task {
 			p.outcome, p.err = records[i], errs[i]
 			p.finish(ctx)
 		}
-		if ctx.Err() == nil {
+		if !slices.ContainsFunc(batch, func(p *point) bool { return p.interrupted(ctx) }) {
 			monitor.Discard()
 		}
 	}}

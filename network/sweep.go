@@ -132,13 +132,14 @@ func (p *point) dense(rules policy) bool {
 // recall takes what is kept of the points. Those that are finished late in the
 // window are to be saved at once, in case they are never delivered. That goes by
 // the clock, since the estimate of work knows neither the model nor the machine.
+// A large record waits until saving it takes a tenth of the time that it spares.
 func (s *sweep) recall(window []*point) {
-	late := time.Now().Add(time.Duration(s.policy.long))
+	now := time.Now()
 	for _, p := range window {
 		if p.pending() && p.shelf != nil {
 			s.recallPoint(p)
 			if !p.lasting && p.plan.work() < s.policy.long {
-				p.saveFrom = late
+				p.saveFrom = now.Add(time.Duration(max(s.policy.long, 10*p.plan.recordBytes/s.policy.diskRate)))
 			}
 		}
 	}
@@ -162,7 +163,7 @@ func (e *Engine) outcomeOf(p *plan, whole *unit) measure.Outcome {
 	if p.options.Method != Langevin {
 		return whole.Record
 	}
-	return e.langevin.Compile(&p.Request, p.options.Seed, p.options.Spikes).Outcome(whole.Tally)
+	return e.langevin.Compile(&p.Request, p.options.Trials, p.options.Seed, p.options.Spikes).Outcome(whole.Tally)
 }
 
 // serves reports whether a memo is likely to answer what it will be asked.

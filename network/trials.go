@@ -49,7 +49,7 @@ func (p *point) mergedTrials() int {
 func (e *Engine) trialTasks(p *point, threads int) iter.Seq[task] {
 	return func(yield func(task) bool) {
 		o := p.plan.options
-		m := &merger{point: p, simulation: e.langevin.Compile(&p.plan.Request, o.Seed, o.Spikes), unitTrials: e.policy.unitTrials(p.plan)}
+		m := &merger{point: p, simulation: e.langevin.Compile(&p.plan.Request, o.Trials, o.Seed, o.Spikes), unitTrials: e.policy.unitTrials(p.plan)}
 		blockTrials, work := langevin.BlockTrials(p.plan.Circuit), p.plan.work()/float64(o.Trials)
 		m.resume(e.policy)
 		var failed atomic.Bool
@@ -67,7 +67,7 @@ func (e *Engine) trialTasks(p *point, threads int) iter.Seq[task] {
 					m.take(ctx, a, made, err, kept)
 					failed.Store(p.err != nil)
 				}
-				if p.err == nil || ctx.Err() == nil {
+				if !p.interrupted(ctx) {
 					monitor.Discard()
 				}
 			}})

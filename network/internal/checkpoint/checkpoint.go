@@ -13,6 +13,9 @@ import (
 // kept under the part in which it was taken, where any is as good as another.
 const Slots = 4096
 
+// flagSlot is filled while any other is, which spares most work the search.
+const flagSlot = Slots
+
 // Shelf keeps the checkpoints of one piece of work.
 type Shelf interface {
 	Get(slot int) ([]byte, bool)
@@ -30,6 +33,7 @@ type Monitor struct {
 	parts     []any // pointers to all that changes as the work goes on
 	done      float64
 	kept      int // the slot of the last checkpoint, plus one
+	flagged   bool
 	since     time.Time
 	cancelled time.Time
 }
@@ -38,7 +42,11 @@ type Monitor struct {
 // the latest checkpoint, if there is one. Pointers within them are passed over.
 func (m *Monitor) Resume(parts ...any) error {
 	m.parts, m.since = parts, time.Now()
-	for slot := Slots - 1; m.Shelf != nil && slot >= 0; slot-- {
+	if m.Shelf == nil {
+		return nil
+	}
+	_, m.flagged = m.Shelf.Get(flagSlot)
+	for slot := Slots - 1; m.flagged && slot >= 0; slot-- {
 		if state, found := m.Shelf.Get(slot); found && fits(state, parts) {
 			if m.kept = slot + 1; !restore(state, parts) {
 				return errors.New("a checkpoint is damaged: delete units/ in the output folder, or leave out --resume")
@@ -56,9 +64,12 @@ func (m *Monitor) Reached(ctx context.Context, fraction float64) error {
 	m.done = fraction
 	err := ctx.Err()
 	if slot := int(fraction * Slots); m.Shelf != nil && slot < Slots && slot >= m.kept && time.Since(m.since) >= m.wait(err != nil) {
+		if !m.flagged {
+			m.Shelf.Put(flagSlot, []byte{1})
+		}
 		m.Shelf.Put(slot, take(m.parts))
-		m.Discard()
-		m.kept, m.since = slot+1, time.Now()
+		m.dropLast()
+		m.kept, m.flagged, m.since = slot+1, true, time.Now()
 	}
 	return err
 }
@@ -88,6 +99,13 @@ func (m *Monitor) Overdue(ctx context.Context) error {
 
 // Discard drops the last checkpoint, once the work's result has taken its place.
 func (m *Monitor) Discard() {
+	if m.dropLast(); m.flagged {
+		m.Shelf.Drop(flagSlot)
+	}
+	m.flagged = false
+}
+
+func (m *Monitor) dropLast() {
 	if m.kept > 0 {
 		m.Shelf.Drop(m.kept - 1)
 	}
