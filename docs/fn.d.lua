@@ -352,7 +352,7 @@ function fn.compare(theory, direct, options) end
 ---@field open? boolean # Likewise: hollow markers. Beside error bars or `langevin`, one `open` or `marker` for all leaves a theory a line. Default: false.
 ---@field colour? integer # Likewise: a number in the colour-blind-safe palette, from 1. Default: the next.
 ---@field group? string|number # Likewise: curves of one group share a colour.
----@field z? string|number[][] # The colour of a heat map: a column of `rows`, or a matrix with a row for each `y`.
+---@field z? string|number[][] # The colour of a heat map: a column of `rows`, or a matrix with a row for each `y`. A cell is hatched if its row has `trusted = false`.
 ---@field raster? fn.Result # A result with `spikes`, drawn with a row for each neuron.
 ---@field trial? integer # The trial of the raster. Default: 1.
 ---@field clusters? (string|integer)[] # The clusters of the raster. Default: all.
@@ -409,6 +409,7 @@ function rows:save(file) end
 ---@field thousands? string # The mark between groups of digits. Default: none.
 ---@field skip? integer # The number of lines to pass over at the top. Default: 0.
 ---@field missing? number # The value of an empty cell. `0/0` is NaN. Default: an error.
+---@field transpose? boolean # Swaps rows and columns. In a coupling the rows receive, so give this for a file whose rows send. Default: false.
 
 ---Reads a matrix from a file.
 ---@param path string # A text or `.npy` file, relative to the script's folder. Failing that, it is looked for in the current folder if the command line gave it, and then in the output folder.

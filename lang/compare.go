@@ -63,8 +63,15 @@ type verdict struct {
 	heading     string
 }
 
-func (*verdict) Kind() string     { return "a verdict" }
-func (v *verdict) String() string { return v.heading + "\n" + tableText(v.table(true)) }
+func (*verdict) Kind() string { return "a verdict" }
+
+func (v *verdict) String() string {
+	text := v.heading + "\n" + tableText(v.table(true))
+	if slices.ContainsFunc(v.differences, func(d network.Difference) bool { return d.Series }) {
+		text += "\nA time course shows root mean squares: of each side, and in per cent of their difference."
+	}
+	return text
+}
 
 func (v *verdict) table(rounded bool) (table datafile.Table) {
 	for _, name := range []string{"cluster", "quantity", "theory", "direct", "percent", "stderrs", "verdict"} {

@@ -149,6 +149,9 @@ func (r *result) String() string {
 		rows = append(rows, append(row, measured(largest)))
 	}
 	heading := r.heading()
+	if after := *r.Options().FiringAfter; after != 0 {
+		heading += ", first firing after " + luavm.FormatNumber(after)
+	}
 	if !r.Trusted() {
 		heading += " (not trusted: see the warnings)"
 	}

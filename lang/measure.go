@@ -12,6 +12,9 @@ import (
 // maxMeasureDepth stops a table of measures that holds itself.
 const maxMeasureDepth = 4
 
+// trustColumn holds r.trusted.
+const trustColumn = "trusted"
+
 // measureInto adds the measures of a result to its row.
 func (s *sweep) measureInto(row *lua.LTable, r *result, p *lua.LTable) {
 	if s.measure == nil {
@@ -63,8 +66,8 @@ func (s *sweep) measureFiring(row *lua.LTable, r *result) {
 			add(cluster+".stderr.", firingValues(*cmp.Or(f.Stderr, &f)))
 		}
 	}
-	if !slices.Contains(s.names, "trusted") {
-		s.set(row, "trusted", lua.LBool(r.Trusted()))
+	if !slices.Contains(s.names, trustColumn) {
+		s.set(row, trustColumn, lua.LBool(r.Trusted()))
 	}
 }
 

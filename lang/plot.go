@@ -109,7 +109,9 @@ func (c *call) readPanel(own, shared unpack.Value) figure.Panel {
 	p.readAxis(&p.X, "x")
 	p.readAxis(&p.Y, "y")
 	if p.Heat != nil {
-		p.readAxis(&p.Heat.Bar, "z")
+		if p.readAxis(&p.Heat.Bar, "z"); len(p.Heat.Hatched) > 0 {
+			p.Heat.Bar.Label += " (hatched: not trusted)"
+		}
 	}
 	if legend := p.get("legend"); legend.Raw == lua.LFalse {
 		p.Legend = figure.LegendNone

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fnsim/fnsim/internal/datafile"
 	"github.com/fnsim/fnsim/internal/figure"
 	"github.com/fnsim/fnsim/lang/internal/unpack"
 )
@@ -34,7 +35,8 @@ func (p *panel) addHeatMap() {
 	for range p.Heat.Y {
 		p.Heat.Z = append(p.Heat.Z, slices.Repeat([]float64{math.NaN()}, len(p.Heat.X)))
 	}
-	filled := map[[2]int]bool{}
+	filled, trust := map[[2]int]bool{}, slices.Index(columnNames(*data.table), trustColumn)
+	p.Heat.Hatched = map[[2]int]bool{}
 	for k, value := range values {
 		i, onX := slices.BinarySearch(p.Heat.X, xs[k])
 		j, onY := slices.BinarySearch(p.Heat.Y, ys[k])
@@ -45,6 +47,9 @@ func (p *panel) addHeatMap() {
 			z.Fail("has several rows at %s = %g, %s = %g: keep one of them with where = { name = value }", x.Text(), xs[k], y.Text(), ys[k])
 		}
 		filled[[2]int{i, j}], p.Heat.Z[j][i] = true, value
+		if trust >= 0 && z.Text() != trustColumn && !math.IsNaN(value) && data.table.Columns[trust].At(data.kept[k]) == datafile.BooleanCell(false) {
+			p.Heat.Hatched[[2]int{i, j}] = true
+		}
 	}
 }
 

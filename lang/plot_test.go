@@ -56,6 +56,9 @@ func describePanel(p figure.Panel) string {
 	}
 	if p.Heat != nil {
 		lines = append(lines, fmt.Sprint(p.Heat.X, p.Heat.Y, p.Heat.Z))
+		if len(p.Heat.Hatched) > 0 {
+			lines = append(lines, fmt.Sprint(p.Heat.Bar.Label, " ", p.Heat.Hatched))
+		}
 	}
 	if p.Raster != nil {
 		lines = append(lines, fmt.Sprint(p.Raster.Sets))
@@ -89,6 +92,9 @@ func TestWhatPlotsDraw(t *testing.T) {
 		`rows = rows, where = { n = 10 }, x = "w", y = "v", by = "method", open = true`: `w | v
 "dmf" line+points 1 [1 2] [3 4]
 "langevin" points 2 [1 2] [5 NaN]`,
+		`rows = { a = { 2, 1 }, b = { 5, 5 }, v = { 3, 4 }, trusted = { false, true } }, x = "a", y = "b", z = "v"`: `a | b
+[1 2] [5] [[4 3]]
+v (hatched: not trusted) map[[1 0]:true]`,
 		`rows = rows, x = "w", y = "v", error = "e", by = { "method", "n" }`: `w | v
 "dmf, n = 10" line 1 [1 2] [3 4]
 "langevin, n = 10" points 1 [1 2] [5 NaN] ±[0.5 NaN]

@@ -56,7 +56,9 @@ func readBindings() []binding {
 		"the error names the option that settles it."
 	return []binding{
 		{manual.Entry{
-			Name: "fn.read_matrix", Summary: "Reads a matrix from a file.", Details: details, Params: path, Fields: options,
+			Name: "fn.read_matrix", Summary: "Reads a matrix from a file.", Details: details, Params: path,
+			Fields: append(slices.Clip(options), manual.May("transpose", "boolean", "false",
+				"Swaps rows and columns. In a coupling the rows receive, so give this for a file whose rows send.")),
 			Type: "fn.Matrix", Returns: "a matrix. Its `labels` and `column_labels` list the names of the rows and the columns, if the file has them. " +
 				"`fn.network` goes by position, and refuses labels that name its clusters in another order.",
 			Example: `local file = io.open("weights.csv", "w")
@@ -85,7 +87,7 @@ func readFileOptions(o unpack.Value) datafile.Options {
 		return new(o.Get(name).Bool())
 	}
 	options := datafile.Options{
-		Header: flag("header"), Labels: flag("labels"), Comments: flag("comments"),
+		Header: flag("header"), Labels: flag("labels"), Comments: flag("comments"), Transpose: flag("transpose"),
 		Delimiter: o.Get("delimiter").Text(), Decimal: o.Get("decimal").Text(), Thousands: o.Get("thousands").Text(),
 		Skip: o.Get("skip").Whole(0, unpack.MaxWhole), Text: o.Get("text").Texts(),
 	}

@@ -115,7 +115,7 @@ func runNetwork(c *call) lua.LValue {
 	if outermost {
 		c.summarise("%s, in %s", made.heading(), formatElapsed(elapsed))
 	}
-	c.warn(r.Warnings()...)
+	c.heed(r)
 	return c.wrap("r", made)
 }
 

@@ -40,6 +40,7 @@ type session struct {
 	models    map[string]*lua.LUserData
 	activity  activity
 	warned    map[string]warned // by cause
+	untrusted int               // the runs so far
 	unfired   string            // the line of the last r:firing, if that was nil
 
 	checkOutput func() error // tries the output folder, once

@@ -76,6 +76,8 @@ type sweep struct {
 	measured map[string]bool
 	record   report.Sweep
 	shown    map[string]bool // the messages of failed points
+	doubted  int             // the points with a run that was not trusted
+	heeded   int             // session.untrusted, after the last point
 }
 
 // point is what a sweep keeps from the start of a run to its end.
@@ -111,13 +113,20 @@ func runSweep(c *call) lua.LValue {
 		c.report.AddTable(reportTable("Sweep at "+s.record.Where, readRows(c.value("", rows))))
 	}
 	c.check(err)
-	failed := ""
+	var flaws []string
 	if n := len(s.record.Failures); n > 0 {
-		failed = fmt.Sprintf(" (%d failed)", n)
+		flaws = append(flaws, fmt.Sprint(n, " failed"))
 		c.incomplete = cmp.Or(c.incomplete, fmt.Errorf("%s: fn.sweep: %d of %s failed", s.record.Where, n, count(s.points, "point")))
 	}
+	if s.doubted > 0 {
+		flaws = append(flaws, fmt.Sprint(s.doubted, " not trusted"))
+	}
+	points := count(s.points, "point")
+	if flaws != nil {
+		points += " (" + strings.Join(flaws, ", ") + ")"
+	}
 	if outermost {
-		c.summarise("sweep: %s%s over %s, in %s", count(s.points, "point"), failed, strings.Join(s.names, ", "), formatElapsed(s.record.Elapsed))
+		c.summarise("sweep: %s over %s, in %s", points, strings.Join(s.names, ", "), formatElapsed(s.record.Elapsed))
 	}
 	return rows
 }
@@ -128,7 +137,7 @@ func newSweep(c *call) *sweep {
 	s := &sweep{
 		call: c, names: over.Names(), points: 1, measure: c.options.Get("measure").Function(), outer: c.activity.point,
 		swap: c.vm.BranchRandom(), pending: map[int]point{}, table: c.L.NewTable(), measured: map[string]bool{},
-		compute: c.options.Get("compute").Function(), shown: map[string]bool{},
+		compute: c.options.Get("compute").Function(), shown: map[string]bool{}, heeded: c.untrusted,
 		record: report.Sweep{Where: luavm.Where(c.L), Over: map[string][]report.Value{}},
 	}
 	if len(s.names) == 0 {
@@ -232,7 +241,7 @@ func (s *sweep) finish(i int, r *network.Result, err error) error {
 		err = unpack.Try(func() {
 			s.blame(started.options, failure)
 			s.noteOptions(r.Options())
-			s.warn(r.Warnings()...)
+			s.heed(r)
 			s.measureInto(row, &result{Result: r, net: started.net, swept: s.names}, started.p)
 		})
 	}
@@ -265,7 +274,10 @@ func (s *sweep) addRow(i int, row *lua.LTable, err error) error {
 		row = s.at(i)
 		row.RawSetString(failureColumn, lua.LString(firstLine(err.Error())))
 		s.noteFailure(err)
+	} else if s.untrusted > s.heeded {
+		s.doubted++
 	}
+	s.heeded = s.untrusted
 	s.table.RawSetInt(i+1, row)
 	return nil
 }

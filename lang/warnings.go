@@ -16,6 +16,13 @@ type warned struct {
 	lines    map[string]bool // of the script, within a sweep or search
 }
 
+// heed passes on the warnings of a run, and counts it if it is not trusted.
+func (c *call) heed(r *network.Result) {
+	if c.warn(r.Warnings()...); !r.Trusted() {
+		c.untrusted++
+	}
+}
+
 // warn shows, and reports, those warnings that the script has not met yet. A
 // sweep or search meets many clusters, so there a cause comes once for a line.
 func (c *call) warn(warnings ...network.Warning) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 func (g *grid) matrix() (Matrix, error) {
@@ -36,6 +37,10 @@ func (g *grid) matrix() (Matrix, error) {
 	}
 	if g.Labels == nil && reordered(m.RowLabels, m.ColumnLabels) {
 		return Matrix{}, g.errorf(g.rows[0].line, "the columns have the names of the rows, but in another order; sort them alike, or keep the order with %s", g.with("labels = true"))
+	}
+	if corner := g.rows[0].fields[0].text; header && labels && g.Transpose == nil && sendersByRow(corner) {
+		return Matrix{}, g.errorf(g.rows[0].line, "%.40q says that the rows send, but in a coupling they receive; turn the matrix with %s, or keep it with %s",
+			corner, g.with("transpose = true"), g.with("transpose = false"))
 	}
 	m.Values, err = g.values(body, left)
 	return m, err
@@ -179,4 +184,23 @@ func isQuotedInteger(f field) bool {
 // matrix would join the wrong clusters.
 func reordered(a, b []string) bool {
 	return !slices.Equal(a, b) && slices.Equal(slices.Sorted(slices.Values(a)), slices.Sorted(slices.Values(b)))
+}
+
+// sendersByRow reports a corner such as "from \ to", which names the rows and then the columns.
+func sendersByRow(corner string) bool {
+	words := strings.FieldsFunc(strings.ToLower(corner), func(r rune) bool { return !unicode.IsLetter(r) })
+	return len(words) > 0 && slices.Contains([]string{"from", "pre", "presynaptic", "source", "sender"}, words[0])
+}
+
+func (m Matrix) transposed() Matrix {
+	turned := Matrix{RowLabels: m.ColumnLabels, ColumnLabels: m.RowLabels}
+	for i, row := range m.Values {
+		for j, x := range row {
+			if i == 0 {
+				turned.Values = append(turned.Values, make([]float64, len(m.Values)))
+			}
+			turned.Values[j][i] = x
+		}
+	}
+	return turned
 }

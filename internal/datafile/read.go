@@ -18,6 +18,7 @@ type Options struct {
 	Header    *bool    // the first row holds names
 	Labels    *bool    // the first column holds names
 	Comments  *bool    // "#" and "%" start comments
+	Transpose *bool    // the rows of a matrix are its columns
 	Delimiter string   // one character; " " means any run of spaces and tabs
 	Decimal   string   // "." or ","
 	Thousands string   // ",", ".", " " or "'"
@@ -32,7 +33,11 @@ func ReadMatrix(path string, options Options) (Matrix, error) {
 	if err != nil {
 		return Matrix{}, err
 	}
-	return source{path, "fn.read_matrix", options}.matrix(data)
+	m, err := source{path, "fn.read_matrix", options}.matrix(data)
+	if err == nil && isTrue(options.Transpose) {
+		m = m.transposed()
+	}
+	return m, err
 }
 
 // ReadTable reads a text or .npy file of named columns. A column comes back as

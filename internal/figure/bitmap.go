@@ -35,6 +35,18 @@ func (b bitmap) paint(r image.Rectangle, colour color.Color) {
 	draw.Draw(b.RGBA, r, &image.Uniform{colour}, image.Point{}, draw.Src)
 }
 
+// hatch rules white diagonals, which join up from one rectangle to the next.
+func (b bitmap) hatch(r image.Rectangle) {
+	const spacing, width = 5, 0.9 // in points, along a row
+	for y := r.Min.Y; y < r.Max.Y; y++ {
+		for x := r.Min.X; x < r.Max.X; x++ {
+			if (x+y)%int(math.Ceil(spacing*b.sx)) < int(math.Ceil(width*b.sx)) {
+				b.Set(x, y, color.White)
+			}
+		}
+	}
+}
+
 func (p painter) place(b bitmap) { p.canvas.DrawImage(b.area.rectangle(), b.RGBA) }
 
 // strokeMany is stroke for lines within area that may be very long. It marks the

@@ -66,6 +66,8 @@ type HeatMap struct {
 	X, Y []float64
 	Z    [][]float64 // Z[j][i] is the value at (X[i], Y[j])
 	Bar  Axis        // the label, range and scale of the colours
+
+	Hatched map[[2]int]bool // cells, by i and j
 }
 
 // Raster marks spikes, with time along X and one row for each neuron along Y.

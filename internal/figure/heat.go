@@ -106,7 +106,10 @@ func (h *heat) draw(p painter, v projection) {
 				continue
 			}
 			if f := h.z.fraction(h.Z[rows[y]][columns[x]]); !math.IsNaN(f) {
-				b.paint(image.Rect(x, height-top, right, height-y), viridis(f))
+				cell := image.Rect(x, height-top, right, height-y)
+				if b.paint(cell, viridis(f)); h.Hatched[[2]int{columns[x], rows[y]}] {
+					b.hatch(cell)
+				}
 			}
 		}
 	}
