@@ -42,6 +42,7 @@ func (b *bench) measureSizes() error {
 		{"Langevin, 1,000 one-neuron clusters, dense, 16 trials of 1,000 steps", b.fnsim("network", "method=langevin clusters=1000 size=1 dense=true"), 1},
 		{"dmf-full, 100 clusters, 20,000 steps", b.fnsim("network", "method=dmf-full steps=20000"), 1},
 		{"moments, 100 neurons, 20,000 steps", b.fnsim("cluster", "method=moments"), 1},
+		{"The paper's ten figures, on two threads", b.paper, 1},
 	} {
 		if !b.filter.MatchString(job.name) {
 			continue
@@ -53,4 +54,14 @@ func (b *bench) measureSizes() error {
 		fmt.Printf("| %s | %.3g s | %.0f MB |\n", job.name, runs[0].seconds, runs[0].megabytes)
 	}
 	return nil
+}
+
+// paper draws every figure of the paper, one after another.
+func (b *bench) paper() (all sample, err error) {
+	for figure := 1; figure <= 10 && err == nil; figure++ {
+		var s sample
+		s, err = b.fnsim(fmt.Sprintf("../paper/fig%02d", figure), "--threads=2")()
+		all.seconds, all.megabytes = all.seconds+s.seconds, max(all.megabytes, s.megabytes)
+	}
+	return all, err
 }
