@@ -2,4 +2,6 @@
 std = "lua51"
 read_globals = { "fn", table = { fields = { "pack", "unpack" } } }
 max_line_length = 130
-include_files = { "scripts/**/*.lua" }
+
+-- The annotations declare fn, and their functions have no bodies.
+files["docs/fn.d.lua"] = { globals = { "fn" }, unused = false, max_line_length = false }

@@ -39,8 +39,8 @@ for _ = 1, 4000 do
   check("match", string.match, s, pattern)
   check("gmatch", matches, s, pattern)
   check("gsub", string.gsub, s, pattern, pick{ "", "<%0>", "%1%%", "%2", 0.5 }, pick{ 0, 1, 2, 99, 99 })
-  check("gsub", function(s, p) return s:gsub(p, { a = "A", b = false, 7 }) end, s, pattern)
-  check("gsub", function(s, p) return s:gsub(p, function(a, b) return b end) end, s, pattern)
+  check("gsub", function(text, p) return text:gsub(p, { a = "A", b = false, 7 }) end, s, pattern)
+  check("gsub", function(text, p) return text:gsub(p, function(_, b) return b end) end, s, pattern)
 end
 for _ = 1, 200 do
   for _, name in ipairs{ "sub", "byte", "upper", "lower", "reverse", "len" } do
@@ -56,9 +56,11 @@ for _ = 1, 200 do
   check("sort", function(...) local t = { ... }; table.sort(t); return unpack(t) end, pick(letters), pick(letters), pick(letters))
 end
 
-local numbers = { 0, 1, -1, 7, 255, 0.5, 2.5, -1.5, 1 / 3, 1e-5, 0.0001, 123456.789, 100000, 1e6, 1e14, 1e15, 2 ^ 53, 1e-310, "12" }
+local numbers = { 0, 1, -1, 7, 255, 0.5, 2.5, -1.5, 1 / 3, 1e-5, 0.0001, 123456.789, 100000, 1e6,
+  1e14, 1e15, 2 ^ 53, 1e-310, "12" }
 for _ = 1, 4000 do
-  local layout = "%" .. pick{ "", "", "-", "+", " ", "#", "0", "+0", "-0" } .. pick{ "", "", "3", "12" } .. pick{ "", "", ".", ".1", ".3", ".17" }
+  local layout = "%" .. pick{ "", "", "-", "+", " ", "#", "0", "+0", "-0" } .. pick{ "", "", "3", "12" }
+    .. pick{ "", "", ".", ".1", ".3", ".17" }
   check("format", string.format, layout .. pick{ "d", "i", "x", "X", "o", "e", "E", "f", "g", "G", "s" }, pick(numbers))
 end
 for _, x in ipairs(numbers) do
@@ -69,7 +71,8 @@ for _, x in ipairs(numbers) do
   for _, name in ipairs{ "fmod", "max", "min", "atan2" } do check(name, math[name], x, pick(numbers)) end
 end
 check("format", string.format, "%5s|%-5s|%c|%10f|%+e|%G|%q", "é", "é", 65, 1 / 0, -1 / 0, 1 / 0, "\0\r\"\\")
-for _, text in ipairs{ "", " ", "1e", "1e+", ".", "5.", ".5", "-.5e1", "+3", "0x", "0x1F", "-0x10", "0x1p4", "0b1", "0o7", "1_0", "010",
+for _, text in ipairs{ "", " ", "1e", "1e+", ".", "5.", ".5", "-.5e1", "+3", "0x", "0x1F", "-0x10", "0x1p4",
+  "0b1", "0o7", "1_0", "010",
   " 1 ", "\t1\r\n", "1 2", "1,5", "1e999", "inf", "-Infinity", "nan", "--1", "z", "1d3" } do
   check("tonumber", tonumber, text)
   check("add", function(s) return s + 0, -s end, text)
