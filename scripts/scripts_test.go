@@ -39,6 +39,7 @@ func TestBundledScriptsPass(t *testing.T) {
 			case folder == "paper" && os.Getenv("CI") == "":
 				t.Skip("the paper's figures take a minute or two: set CI=1 to draw them")
 			}
+			t.Parallel()
 			runText(t, s.Text)
 		})
 	}
