@@ -147,7 +147,7 @@ func standardError(c *call, r *result) lua.LValue {
 		c.check(err)
 		found = list(c.L, values, luaNumber)
 	}
-	if r.Options().Method != network.Langevin {
+	if !r.isDirect() {
 		return lua.LNil
 	}
 	return found

@@ -40,7 +40,7 @@ type session struct {
 	models    map[string]*lua.LUserData
 	activity  activity
 	warned    map[string]warned // by cause
-	untrusted int               // the runs so far
+	untrusted int               // the runs so far that were not trusted
 	unfired   string            // the line of the last r:firing, if that was nil
 
 	checkOutput func() error // tries the output folder, once

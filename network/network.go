@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/fnsim/fnsim/internal/graph"
 	"github.com/fnsim/fnsim/internal/suggest"
 	"github.com/fnsim/fnsim/network/internal/circuit"
 )
@@ -102,11 +103,14 @@ func (n *Network) noteUnusedInput(d Declaration) {
 	var deaf []string
 	hears := map[*circuit.Kind]bool{}
 	for m := range n.circuit.Clusters {
+		if !linked[m] && len(d.Clusters[m].Stimulus) == 0 {
+			continue
+		}
 		c := &n.circuit.Clusters[m]
 		if _, known := hears[c.Kind]; !known {
-			hears[c.Kind] = c.Kind.Hears()
+			hears[c.Kind] = graph.Mentions(circuit.Input, c.Kind.Drift...) // nothing else may mention it
 		}
-		if !hears[c.Kind] && (linked[m] || len(d.Clusters[m].Stimulus) > 0) {
+		if !hears[c.Kind] {
 			deaf = append(deaf, c.Name)
 		}
 	}

@@ -37,10 +37,10 @@ func (b bitmap) paint(r image.Rectangle, colour color.Color) {
 
 // hatch rules white diagonals, which join up from one rectangle to the next.
 func (b bitmap) hatch(r image.Rectangle) {
-	const spacing, width = 5, 0.9 // in points, along a row
+	spacing, width := int(math.Ceil(5*b.sx)), int(math.Ceil(0.9*b.sx)) // 5 and 0.9 points, along a row
 	for y := r.Min.Y; y < r.Max.Y; y++ {
 		for x := r.Min.X; x < r.Max.X; x++ {
-			if (x+y)%int(math.Ceil(spacing*b.sx)) < int(math.Ceil(width*b.sx)) {
+			if (x+y)%spacing < width {
 				b.Set(x, y, color.White)
 			}
 		}

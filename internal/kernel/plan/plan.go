@@ -67,17 +67,17 @@ type Plan struct {
 
 // Make plans p for a processor.
 func Make(p *ir.Program, t *Target) *Plan {
-	registers := bits.OnesCount64(t.Vectors)
+	registers, need := bits.OnesCount64(t.Vectors), pressure(p.Code)
 	copies := t.Copies
 	for p.Lanes%(copies*t.Width) != 0 || copies > 1 && copies*len(p.Code) > longestInterleaved {
 		copies /= 2
 	}
 	// Spilling half of the live values costs less than waiting on latency. A second
 	// copy pays until one alone would spill that many.
-	for need := pressure(p.Code); copies > 2 && copies*need > 2*registers || copies == 2 && need > 2*registers; {
+	for copies > 2 && copies*need > 2*registers || copies == 2 && need > 2*registers {
 		copies /= 2
 	}
-	code := interleave(p.Code, schedule(p.Code, copies, registers), copies, t.Width)
+	code := interleave(p.Code, schedule(p.Code, copies, max(registers/copies-2, need)), copies, t.Width)
 	a := allocate(code, t, nil)
 	if spare := t.Vectors &^ a.touched; spare != 0 {
 		a = allocate(code, t, pin(code, t, spare))

@@ -100,9 +100,9 @@ func pressure(code []ir.Instr) int {
 
 // schedule orders the code by list scheduling: of the instructions whose
 // arguments are ready, it takes the one with the longest path to the end. While
-// too many values are live, it follows the given order instead, which is depth
+// limit values or more are live, it follows the given order instead, which is depth
 // first and so frugal with registers (after Goodman and Hsu, 1988).
-func schedule(code []ir.Instr, copies, registers int) []ir.Value {
+func schedule(code []ir.Instr, copies, limit int) []ir.Value {
 	uses := findUsers(code)
 	height := make([]int32, len(code))
 	for v := len(code) - 1; v >= 0; v-- {
@@ -139,7 +139,6 @@ func schedule(code []ir.Instr, copies, registers int) []ir.Value {
 			take(ir.Value(v))
 		}
 	}
-	limit := max(registers/copies-2, pressure(code))
 	for len(order) < len(code) {
 		for len(waiting) > 0 && waiting.leastKey() <= now {
 			if v := waiting.pop(); code[v].Op == ir.Store { // frees a register

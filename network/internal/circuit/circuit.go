@@ -116,8 +116,3 @@ func (k *Kind) Graphs() []*graph.Node {
 func (k *Kind) Timed() bool {
 	return graph.Mentions(stimulus.Time, k.Graphs()...) || graph.Mentions(stimulus.Middle, k.Graphs()...)
 }
-
-// Hears reports whether the input enters the equations.
-func (k *Kind) Hears() bool {
-	return slices.ContainsFunc(slices.Concat(k.Drift, k.Noise, k.Common), func(n *graph.Node) bool { return n != nil && graph.Mentions(Input, n) })
-}
